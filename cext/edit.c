@@ -1,0 +1,111 @@
+/* Erasing and moving cells. Ranges are half open. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "internal.h"
+
+static void fill(ws_line *line, int from, int end, uint64_t style)
+{
+    if (style) {
+        for (int x = from; x < end; x++)
+            line->cells[x] = (ws_cell){0, style};
+        line->used = max(line->used, end);
+    } else if (from < line->used) {
+        memset(line->cells + from, 0, (size_t)(min(end, line->used) - from) * sizeof(ws_cell));
+        if (end >= line->used)
+            line->used = from;
+    }
+}
+
+void ws_erase_cells(ws_grid *grid, int y, int from, int end)
+{
+    if (from >= end)
+        return;
+    ws_line *line = line_at(grid, y);
+    cut_before(line, from);
+    cut_before(line, end);
+    fill(line, from, end, grid->pen & grid->erase_keeps);
+}
+
+void ws_erase_rows(ws_grid *grid, int from, int end)
+{
+    for (int y = from; y < end; y++)
+        fill(line_at(grid, y), 0, grid->cols, grid->pen & grid->erase_keeps);
+}
+
+/* Moves the cells from the cursor to the right margin: right for a positive count, else left. */
+void ws_shift_cells(ws_grid *grid, int count)
+{
+    ws_line *line = line_at(grid, grid->y);
+    int x = grid->x, end = right_limit(grid) + 1;
+    int gap = min(abs(count), end - x), kept = end - x - gap;
+    int from = count > 0 ? x : x + gap, to = count > 0 ? x + gap : x;
+    cut_before(line, x);
+    cut_before(line, end);
+    cut_before(line, count > 0 ? from + kept : from);
+    if (x < line->used) {
+        memmove(line->cells + to, line->cells + from, (size_t)kept * sizeof(ws_cell));
+        if (count > 0)
+            line->used = max(line->used, min(line->used + gap, end));
+    }
+    int opened = count > 0 ? x : x + kept;
+    fill(line, opened, opened + gap, grid->pen & grid->erase_keeps);
+}
+
+static void swap_between_margins(ws_grid *grid, ws_line *a, ws_line *b)
+{
+    int end = grid->right + 1;
+    cut_before(a, grid->left);
+    cut_before(a, end);
+    cut_before(b, grid->left);
+    cut_before(b, end);
+    for (int x = grid->left; x < end; x++) {
+        ws_cell cell = a->cells[x];
+        a->cells[x] = b->cells[x];
+        b->cells[x] = cell;
+    }
+    a->used = max(a->used, end);
+    b->used = max(b->used, end);
+}
+
+/* Moves the rows from `top` to the bottom margin: up for a positive count, else down. */
+void ws_scroll(ws_grid *grid, int top, int count)
+{
+    int height = grid->bottom + 1 - top, gap = min(abs(count), height);
+    bool whole_rows = grid->left == 0 && grid->right == grid->cols - 1;
+    if (whole_rows && height == grid->rows) {
+        int origin = grid->page.origin + (count > 0 ? gap : height - gap);
+        grid->page.origin = origin < height ? origin : origin - height;
+    } else {
+        int step = count > 0 ? 1 : -1, y = count > 0 ? top : grid->bottom;
+        for (int moved = 0; moved < height - gap; moved++, y += step) {
+            ws_line *to = line_at(grid, y), *from = line_at(grid, y + step * gap);
+            if (whole_rows) {
+                ws_line line = *to;
+                *to = *from;
+                *from = line;
+            } else {
+                swap_between_margins(grid, to, from);
+            }
+        }
+    }
+    int opened = count > 0 ? top + height - gap : top;
+    for (int y = opened; y < opened + gap; y++)
+        ws_erase_cells(grid, y, grid->left, grid->right + 1);
+}
+
+/* One row down, making room as the scroll step says. */
+void ws_index(ws_grid *grid)
+{
+    grid->wrap_pending = false;
+    if (grid->scroll_step == 0) {
+        grid->y = grid->y + 1 < grid->rows ? grid->y + 1 : 0;
+        ws_erase_rows(grid, grid->y, grid->y + 1);
+    } else if (grid->y != grid->bottom) {
+        grid->y = min(grid->y + 1, grid->rows - 1);
+    } else if (between_side_margins(grid)) {
+        int step = min(grid->scroll_step, grid->bottom + 1 - grid->top);
+        ws_scroll(grid, grid->top, step);
+        grid->y -= step - 1;
+    }
+}

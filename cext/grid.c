@@ -1,0 +1,111 @@
+/* A grid's memory: creating, resizing and checking it. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "internal.h"
+
+static void page_free(ws_page *page)
+{
+    free(page->lines);
+    free(page->storage);
+}
+
+static bool page_init(ws_page *page, int cols, int rows)
+{
+    page->origin = 0;
+    page->lines = calloc((size_t)rows, sizeof(ws_line));
+    page->storage = calloc((size_t)cols * (size_t)rows, sizeof(ws_cell));
+    if (!page->lines || !page->storage)
+        return false;
+    for (int y = 0; y < rows; y++)
+        page->lines[y].cells = page->storage + y * cols;
+    return true;
+}
+
+/* Rows are dropped from the top only as far as the cursor's row needs. */
+static void page_copy(ws_page *to, int cols, int rows, const ws_page *from, int from_rows, int cursor_row)
+{
+    int dropped = max(0, cursor_row - (rows - 1));
+    for (int y = 0; y < rows && y + dropped < from_rows; y++) {
+        ws_line *line = page_line(from, from_rows, y + dropped);
+        cut_before(line, cols);
+        to->lines[y].used = min(line->used, cols);
+        memcpy(to->lines[y].cells, line->cells, (size_t)to->lines[y].used * sizeof(ws_cell));
+    }
+}
+
+bool ws_grid_resize(ws_grid *grid, int cols, int rows, int hidden_cursor_row)
+{
+    if (cols < 1 || rows < 1 || cols > WS_MAX_SIDE || rows > WS_MAX_SIDE)
+        return false;
+    ws_page page = {0}, hidden_page = {0};
+    if (!page_init(&page, cols, rows) || !page_init(&hidden_page, cols, rows)) {
+        page_free(&page);
+        page_free(&hidden_page);
+        return false;
+    }
+    page_copy(&page, cols, rows, &grid->page, grid->rows, grid->y);
+    page_copy(&hidden_page, cols, rows, &grid->hidden_page, grid->rows, hidden_cursor_row);
+    page_free(&grid->page);
+    page_free(&grid->hidden_page);
+    grid->page = page;
+    grid->hidden_page = hidden_page;
+
+    if (cols > grid->cols && grid->wrap_pending) {
+        grid->x++;
+        grid->wrap_pending = false;
+    }
+    grid->cols = cols;
+    grid->rows = rows;
+    grid->x = min(grid->x, cols - 1);
+    grid->y = min(grid->y, rows - 1);
+    grid->top = grid->left = 0;
+    grid->bottom = rows - 1;
+    grid->right = cols - 1;
+    return true;
+}
+
+ws_grid *ws_grid_new(int cols, int rows)
+{
+    ws_grid *grid = calloc(1, sizeof *grid);
+    if (grid && !ws_grid_resize(grid, cols, rows, 0)) {
+        free(grid);
+        return NULL;
+    }
+    return grid;
+}
+
+void ws_grid_free(ws_grid *grid)
+{
+    page_free(&grid->page);
+    page_free(&grid->hidden_page);
+    free(grid);
+}
+
+ws_line *ws_grid_line(const ws_grid *grid, int y)
+{
+    return line_at(grid, y);
+}
+
+static bool line_is_sound(const ws_line *line, int cols)
+{
+    bool tail_due = false;
+    for (int x = 0; x < cols; x++) {
+        ws_cell cell = line->cells[x];
+        if (tail_due != !!(cell.style & FLAG(WS_TAIL)) || (x >= line->used && (cell.text || cell.style)))
+            return false;
+        tail_due = cell.style & FLAG(WS_WIDE);
+    }
+    return !tail_due && line->used >= 0 && line->used <= cols;
+}
+
+/* The invariants that the other files rely on; for tests and the fuzzer. */
+bool ws_grid_is_sound(const ws_grid *grid)
+{
+    for (int y = 0; y < grid->rows; y++)
+        if (!line_is_sound(&grid->page.lines[y], grid->cols) || !line_is_sound(&grid->hidden_page.lines[y], grid->cols))
+            return false;
+    return 0 <= grid->x && grid->x < grid->cols && 0 <= grid->y && grid->y < grid->rows &&
+           0 <= grid->top && grid->top <= grid->bottom && grid->bottom < grid->rows &&
+           0 <= grid->left && grid->left <= grid->right && grid->right < grid->cols;
+}

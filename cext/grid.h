@@ -1,0 +1,120 @@
+/* The grid of cells, and the primitives that dialect tables are made of.
+ * cffi reads these headers too, so they hold only what it can parse. */
+#pragma once
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* All zeros is a plain blank. */
+typedef struct {
+    uint64_t text;  /* a base character and up to two combining marks, WS_CODE_BITS each */
+    uint64_t style; /* foreground, background and flags, at the shifts below */
+} ws_cell;
+
+enum {
+    WS_CODE_BITS = 21,
+
+    /* A colour is 0 (the default), WS_INDEXED plus a palette index, or WS_RGB plus 0xRRGGBB. */
+    WS_INDEXED = 0x1000000,
+    WS_RGB = 0x2000000,
+    WS_COLOUR_MASK = 0x3ffffff,
+    WS_FG_SHIFT = 0,
+    WS_BG_SHIFT = 26,
+    WS_FLAG_SHIFT = 52,
+
+    WS_BOLD = 0x1,
+    WS_DIM = 0x2,
+    WS_ITALIC = 0x4,
+    WS_UNDERLINE = 0x8,
+    WS_BLINK = 0x10,
+    WS_REVERSE = 0x20,
+    WS_HIDDEN = 0x40,
+    WS_STRIKE = 0x80,
+    WS_WIDE = 0x100,  /* the left cell of a wide character */
+    WS_TAIL = 0x200,  /* its right cell: no text, the same colours */
+    WS_CURSOR = 0x400, /* only in the blitter's copy */
+
+    WS_MAX_SIDE = 1024
+};
+
+typedef struct {
+    ws_cell *cells;
+    int used; /* cells from here on are all zeros, so a short line is cheap to clear */
+} ws_line;
+
+typedef struct {
+    ws_line *lines; /* a ring */
+    int origin;     /* the ring's index of the top row */
+    ws_cell *storage;
+} ws_page;
+
+typedef struct {
+    int cols, rows;
+    ws_page page, hidden_page;
+
+    int x, y;          /* from 0, always inside the grid */
+    bool wrap_pending; /* the last column was just written */
+    uint64_t pen;
+    uint32_t last_printed;
+    uint32_t bells;
+
+    int top, bottom, left, right; /* margins, inclusive */
+    bool origin_mode, insert_mode, newline_mode, autowrap, reverse_wrap;
+    int scroll_step; /* rows that a line feed scrolls; 0 wraps to the top instead */
+    bool tab_stops[WS_MAX_SIDE];
+    uint32_t charmap[256]; /* the character of each byte; 0 prints nothing */
+
+    /* Traits of the dialect. */
+    bool wraps_at_once;
+    uint64_t erase_keeps; /* the bits of the pen that erased cells take */
+} ws_grid;
+
+/* Each takes up to two arguments, named here. Counts are at least 1; positions count from 1. */
+enum ws_primitive {
+    WS_IGNORE,
+    WS_CALL_PYTHON,
+    WS_SELECT_RENDITION,   /* any number of arguments, so the scanner runs it */
+    WS_BELL,
+    WS_PRINT,              /* character */
+    WS_REPEAT,             /* count */
+    WS_CARRIAGE_RETURN,
+    WS_LINE_FEED,
+    WS_INDEX,
+    WS_REVERSE_INDEX,
+    WS_NEXT_LINE,
+    WS_BACKSPACE_WRAPPING,
+    WS_TAB,                /* count */
+    WS_TAB_WRAPPING,
+    WS_BACK_TAB,           /* count */
+    WS_CURSOR_UP,          /* count */
+    WS_CURSOR_DOWN,        /* count */
+    WS_CURSOR_FORWARD,     /* count */
+    WS_CURSOR_BACK,        /* count */
+    WS_CURSOR_NEXT_LINE,   /* count */
+    WS_CURSOR_PREVIOUS_LINE, /* count */
+    WS_CURSOR_COLUMN,      /* column */
+    WS_CURSOR_ROW,         /* row */
+    WS_CURSOR_POSITION,    /* row, column */
+    WS_ERASE_IN_DISPLAY,   /* part (0 after, 1 before, 2 all), whether part 1 spares the cursor's cell */
+    WS_ERASE_IN_LINE,      /* the same */
+    WS_ERASE_CHARACTERS,   /* count */
+    WS_CLEAR_AND_HOME,
+    WS_FILL_SCREEN,        /* character */
+    WS_INSERT_CHARACTERS,  /* count */
+    WS_DELETE_CHARACTERS,  /* count */
+    WS_INSERT_LINES,       /* count, whether the cursor goes to the left margin */
+    WS_DELETE_LINES,       /* the same */
+    WS_SCROLL_UP,          /* count */
+    WS_SCROLL_DOWN,        /* count */
+    WS_SET_REGION,         /* top row, bottom row (0 for the last) */
+    WS_SET_SCROLL_STEP,    /* rows */
+    WS_SWAP_PAGES
+};
+
+ws_grid *ws_grid_new(int cols, int rows);
+void ws_grid_free(ws_grid *grid);
+bool ws_grid_resize(ws_grid *grid, int cols, int rows, int hidden_cursor_row);
+ws_line *ws_grid_line(const ws_grid *grid, int y);
+bool ws_grid_is_sound(const ws_grid *grid);
+void ws_apply(ws_grid *grid, int primitive, int first, int second);
+int ws_width(uint32_t code);

@@ -1,0 +1,281 @@
+#include "scanner.h"
+
+#include <string.h>
+
+#include "internal.h"
+
+enum { BEL = 0x07, LF = 0x0a, CAN = 0x18, SUB = 0x1a, ESC = 0x1b, DEL = 0x7f };
+
+static inline bool is_ascii_graphic(uint8_t byte) { return byte >= 0x20 && byte < DEL; }
+
+/* The colour that `args` begin with, or 0. Sets `used` to how many of them belong to it. */
+static uint64_t read_colour(const int *args, int count, bool colons, int *used)
+{
+    int kind = count > 0 ? args[0] : 0, needed = kind == 5 ? 2 : kind == 2 ? 4 : 1;
+    *used = min(needed, count);
+    if (count < needed || needed == 1)
+        return 0;
+    if (kind == 5)
+        return args[1] > 255 ? 0 : (uint64_t)(WS_INDEXED | args[1]);
+    const int *rgb = args + (colons && count > 4 ? 2 : 1); /* ITU T.416 puts a colour space first */
+    return (rgb[0] | rgb[1] | rgb[2]) > 255 ? 0 : (uint64_t)(WS_RGB | rgb[0] << 16 | rgb[1] << 8 | rgb[2]);
+}
+
+static void select_rendition(const ws_scanner *scanner, const ws_table *table, ws_grid *grid, int from, int end)
+{
+    for (int i = from; i < end;) {
+        const ws_rendition *rendition = &table->renditions[min(scanner->params[i++], WS_RENDITIONS - 1)];
+        int subparams = 0, used = 0;
+        while (i + subparams < end && scanner->after_colon >> (i + subparams) & 1)
+            subparams++;
+        if (rendition->takes_colour) {
+            uint64_t colour = read_colour(scanner->params + i, subparams ? subparams : end - i, subparams, &used);
+            if (colour)
+                grid->pen = (grid->pen & ~rendition->clear) | (colour << rendition->colour_shift & rendition->clear);
+        } else if (subparams && !scanner->params[i]) {
+            grid->pen &= ~rendition->set; /* 4:0 is "no underline" */
+        } else {
+            grid->pen = (grid->pen & ~rendition->clear) | rendition->set;
+        }
+        i += subparams ? subparams : used;
+    }
+}
+
+/* Runs a rule on the first `count` of the scanner's parameters. */
+static inline void dispatch(ws_scanner *scanner, const ws_table *table, ws_grid *grid, uint8_t index, int count)
+{
+    const ws_rule *rule = &table->rules[scanner->rule = index];
+    int taken = min(count, rule->arity), from = table->keeps_last_params ? count - taken : 0;
+    if (rule->primitive == WS_SELECT_RENDITION) {
+        select_rendition(scanner, table, grid, from, from + taken);
+        return;
+    }
+    if (count && scanner->after_colon) {
+        scanner->rule = 0;
+        return;
+    }
+    int first = taken > 0 && scanner->params[from] ? scanner->params[from] : rule->defaults[0];
+    int second = taken > 1 && scanner->params[from + 1] ? scanner->params[from + 1] : rule->defaults[1];
+    if (rule->primitive != WS_CALL_PYTHON) {
+        ws_apply(grid, rule->primitive, first, second);
+        return;
+    }
+    scanner->wants_python = true;
+    if (rule->arity != WS_ALL_PARAMS) {
+        scanner->params[0] = first;
+        scanner->params[1] = second;
+    }
+}
+
+static inline void begin_escape(ws_scanner *scanner)
+{
+    scanner->state = WS_ESCAPE;
+    scanner->marker = scanner->intermediate = 0;
+    scanner->malformed = scanner->overflowed = false;
+    scanner->count = scanner->params[0] = 0;
+    scanner->after_colon = 0;
+}
+
+/* A control inside a sequence takes effect, and the sequence goes on. False leaves the byte unread. */
+static bool interrupt_sequence(ws_scanner *scanner, const ws_table *table, ws_grid *grid, uint8_t byte)
+{
+    scanner->rule = 0;
+    if (byte == ESC)
+        begin_escape(scanner);
+    else if (byte == CAN || byte == SUB || byte > DEL)
+        scanner->state = WS_GROUND;
+    else if (byte != DEL && table->rules[table->control[byte]].primitive == WS_CALL_PYTHON) {
+        scanner->rule = table->control[byte]; /* not through dispatch(), which reuses `params` */
+        scanner->wants_python = true;
+    } else if (byte != DEL)
+        dispatch(scanner, table, grid, table->control[byte], 0);
+    return byte <= DEL;
+}
+
+static inline void take_intermediate(ws_scanner *scanner, uint8_t byte)
+{
+    scanner->malformed |= scanner->intermediate != 0;
+    scanner->intermediate = (uint8_t)(byte - 0x1f);
+}
+
+static inline void scan_escape(ws_scanner *scanner, const ws_table *table, ws_grid *grid, uint8_t byte)
+{
+    if (byte < 0x30) {
+        take_intermediate(scanner, byte);
+    } else if (!scanner->intermediate && byte == '[') {
+        scanner->state = WS_CSI;
+    } else if (!scanner->intermediate && (byte == ']' || byte == 'P' || byte == 'X' || byte == '^' || byte == '_')) {
+        scanner->state = WS_STRING;
+        scanner->introducer = byte;
+        scanner->string_length = 0;
+    } else {
+        scanner->state = WS_GROUND;
+        dispatch(scanner, table, grid, scanner->malformed ? 0 : table->escape[scanner->intermediate][byte], 0);
+    }
+}
+
+static inline void next_param(ws_scanner *scanner, const ws_table *table, bool colon)
+{
+    if (scanner->count == WS_MAX_PARAMS) {
+        if (!table->keeps_last_params) {
+            scanner->overflowed = true;
+            return;
+        }
+        memmove(scanner->params, scanner->params + 1, (size_t)--scanner->count * sizeof(int));
+    }
+    scanner->after_colon |= (uint32_t)colon << scanner->count;
+    scanner->params[scanner->count++] = 0;
+}
+
+/* Reads graphic bytes of a control sequence, up to and including its final byte. */
+static inline const uint8_t *scan_csi(ws_scanner *scanner, const ws_table *table, ws_grid *grid, const uint8_t *at,
+                                      const uint8_t *end)
+{
+    while (at < end && is_ascii_graphic(*at)) {
+        uint8_t byte = *at++;
+        if (byte >= 0x40) {
+            scanner->state = WS_GROUND;
+            scanner->count = max(scanner->count, 1);
+            uint8_t rule = scanner->malformed ? 0 : table->csi[scanner->marker][scanner->intermediate][byte];
+            dispatch(scanner, table, grid, rule, scanner->count);
+            break;
+        }
+        if (byte < '0') {
+            take_intermediate(scanner, byte);
+        } else if (scanner->intermediate) {
+            scanner->malformed = true;
+        } else if (byte >= '<') {
+            scanner->malformed |= scanner->count || scanner->marker;
+            scanner->marker = (uint8_t)(byte - '<' + 1);
+        } else {
+            scanner->count = max(scanner->count, 1);
+            int *param = &scanner->params[scanner->count - 1];
+            if (byte > '9')
+                next_param(scanner, table, byte == ':');
+            else if (!scanner->overflowed)
+                *param = min(*param * 10 + byte - '0', WS_MAX_VALUE);
+        }
+    }
+    return at;
+}
+
+static void end_string(ws_scanner *scanner, const ws_table *table, ws_grid *grid)
+{
+    scanner->state = WS_GROUND;
+    dispatch(scanner, table, grid, scanner->string_length > WS_STRING_KEPT ? 0 : table->string[scanner->introducer], 0);
+}
+
+/* The Linux VT's ESC ] R and ESC ] P nrrggbb, which have no terminator. */
+static bool is_linux_palette_string(const ws_scanner *scanner)
+{
+    uint8_t kind = scanner->string[0];
+    return scanner->introducer == ']' && scanner->string_length == (kind == 'R' ? 1 : kind == 'P' ? 8 : -1);
+}
+
+/* False leaves the byte unread. */
+static bool scan_string(ws_scanner *scanner, const ws_table *table, ws_grid *grid, uint8_t byte)
+{
+    bool abandoned = scanner->string_length >= (byte == LF ? WS_STRING_KEPT : WS_STRING_LIMIT);
+    if (abandoned || byte == CAN || byte == SUB) {
+        scanner->state = WS_GROUND;
+        scanner->rule = 0;
+        return !abandoned;
+    }
+    if (byte == ESC) {
+        scanner->state = WS_STRING_ESCAPE;
+    } else if (byte == BEL && scanner->introducer == ']') {
+        end_string(scanner, table, grid);
+    } else {
+        if (scanner->string_length < WS_STRING_KEPT)
+            scanner->string[scanner->string_length] = byte;
+        scanner->string_length++;
+        if (is_linux_palette_string(scanner))
+            end_string(scanner, table, grid);
+    }
+    return true;
+}
+
+/* The ranges are those of Unicode's table of well-formed UTF-8: no overlong form, surrogate or excess gets in. */
+static void begin_utf8(ws_scanner *scanner, ws_grid *grid, uint8_t byte)
+{
+    if (byte < 0xc2 || byte > 0xf4) {
+        ws_print(grid, REPLACEMENT_CHARACTER);
+        return;
+    }
+    scanner->state = WS_UTF8;
+    scanner->bytes_due = byte < 0xe0 ? 1 : byte < 0xf0 ? 2 : 3;
+    scanner->code = byte & 0x3fu >> scanner->bytes_due;
+    scanner->lowest_next = byte == 0xe0 ? 0xa0 : byte == 0xf0 ? 0x90 : 0x80;
+    scanner->highest_next = byte == 0xed ? 0x9f : byte == 0xf4 ? 0x8f : 0xbf;
+}
+
+/* False leaves the byte unread. */
+static inline bool continue_utf8(ws_scanner *scanner, ws_grid *grid, uint8_t byte)
+{
+    if (byte < scanner->lowest_next || byte > scanner->highest_next) {
+        scanner->state = WS_GROUND;
+        ws_print(grid, REPLACEMENT_CHARACTER);
+        return false;
+    }
+    scanner->code = scanner->code << 6 | (byte & 0x3fu);
+    scanner->lowest_next = 0x80;
+    scanner->highest_next = 0xbf;
+    if (--scanner->bytes_due == 0) {
+        scanner->state = WS_GROUND;
+        ws_print(grid, scanner->code);
+    }
+    return true;
+}
+
+static inline const uint8_t *scan_ground(ws_scanner *scanner, const ws_table *table, ws_grid *grid, const uint8_t *at,
+                                         const uint8_t *end)
+{
+    uint8_t byte = *at;
+    if (is_ascii_graphic(byte)) {
+        const uint8_t *run = at;
+        while (++at < end && is_ascii_graphic(*at)) {}
+        ws_print_ascii(grid, run, (size_t)(at - run));
+        return at;
+    }
+    if (byte == ESC)
+        begin_escape(scanner);
+    else if (byte < 0x20)
+        dispatch(scanner, table, grid, table->control[byte], 0);
+    else if (byte > DEL && table->utf8)
+        begin_utf8(scanner, grid, byte);
+    else if (grid->charmap[byte])
+        ws_print(grid, grid->charmap[byte]);
+    return at + 1;
+}
+
+size_t ws_scan(ws_scanner *scanner, const ws_table *table, ws_grid *grid, const uint8_t *bytes, size_t start,
+               size_t stop)
+{
+    const uint8_t *at = bytes + start, *end = bytes + stop;
+    scanner->wants_python = false;
+    while (at < end && !scanner->wants_python) {
+        switch ((enum ws_state)scanner->state) {
+        case WS_GROUND: at = scan_ground(scanner, table, grid, at, end); break;
+        case WS_UTF8: at += continue_utf8(scanner, grid, *at); break;
+        case WS_STRING: at += scan_string(scanner, table, grid, *at); break;
+        case WS_ESCAPE:
+        case WS_CSI:
+            if (!is_ascii_graphic(*at))
+                at += interrupt_sequence(scanner, table, grid, *at);
+            else if (scanner->state == WS_ESCAPE)
+                scan_escape(scanner, table, grid, *at++);
+            else
+                at = scan_csi(scanner, table, grid, at, end);
+            break;
+        case WS_STRING_ESCAPE:
+            if (*at == '\\') {
+                end_string(scanner, table, grid);
+                at++;
+            } else {
+                begin_escape(scanner);
+            }
+            break;
+        }
+    }
+    return (size_t)(at - bytes);
+}

@@ -1,0 +1,108 @@
+"""wscons attach: a console in this terminal."""
+
+import codecs
+import errno
+import os
+import signal
+import sys
+import termios
+import tty
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+
+from wscons._control.link import Link
+from wscons._errors import UserError
+from wscons._loop import READABLE, Loop
+
+DETACH_KEY, DETACH_KEY_NAME = b"\x1d", "Ctrl-]"
+_ENTER = "\x1b[?1049h\x1b[?7l"
+_LEAVE = "\x1b[m\x1b[0 q\x1b[?2004l\x1b[?7h\x1b[?25h\x1b[?1049l"
+
+
+def _show(text: str) -> None:
+    sys.stdout.buffer.write(text.encode(sys.stdout.encoding, "replace"))
+    sys.stdout.buffer.flush()
+
+
+@contextmanager
+def _borrowed_terminal() -> Iterator[None]:
+    saved = termios.tcgetattr(0)
+    try:
+        tty.setraw(0, termios.TCSADRAIN)
+        _show(_ENTER)
+        yield
+    finally:
+        with suppress(OSError, termios.error):  # the terminal may be gone
+            _show(_LEAVE)
+            termios.tcsetattr(0, termios.TCSADRAIN, saved)
+
+
+class _Session:
+    def __init__(self, link: Link, console: int) -> None:
+        self._link, self._console = link, console
+        self._decoder = codecs.getincrementaldecoder(sys.stdin.encoding)("replace")
+        self._ending: str | None = None
+        link.call("attach", fd=1, **self._window())
+
+    def run(self) -> str:
+        """Says how it ended."""
+        loop = Loop()
+        loop.watch(0, READABLE, self._read_keys)
+        loop.watch(self._link.fileno(), READABLE, self._read_daemon)
+        loop.on_signal(signal.SIGWINCH, self._report_window)
+        for number in (signal.SIGTERM, signal.SIGHUP, signal.SIGINT):
+            loop.on_signal(number, self._detach)
+        self._report_window()  # it may have changed before the signal was watched
+        while not self._ending:
+            loop.run_once()
+        return self._ending
+
+    def _window(self) -> dict[str, int]:
+        cols, rows = os.get_terminal_size(1)
+        return {"console": self._console, "cols": cols or 80, "rows": rows or 24}
+
+    def _report_window(self) -> None:
+        self._link.send("attach", fd=None, **self._window())
+
+    def _detach(self) -> None:
+        self._ending = "detached"
+
+    def _read_keys(self, _events: int) -> None:
+        try:
+            data = os.read(0, 4096)
+        except OSError:
+            data = b""
+        keys, detach, _ = data.partition(DETACH_KEY)
+        if keys:
+            self._link.send("keys", text=self._decoder.decode(keys))
+        if detach or not data:
+            self._detach()
+
+    def _read_daemon(self, _events: int) -> None:
+        try:
+            self._link.receive()
+        except ConnectionError:
+            self._ending = "the console has closed"
+        while True:
+            try:
+                message = self._link.next_message()
+            except OSError as error:
+                if error.errno != errno.ENOBUFS:
+                    raise
+                message = {"paint": "\a"}  # as a terminal does when its input queue is full
+            if message is None:
+                return
+            _show(message.get("paint", ""))
+
+
+def attach(console: int = 0, runtime_dir: Path | None = None) -> None:
+    with closing(Link(runtime_dir)) as link:
+        if not (os.isatty(0) and os.isatty(1)):
+            raise UserError("attach needs a terminal", "over ssh add -t; in scripts use wscons type and wscons dump")
+        session = _Session(link, console)
+        print(f"[wscons: attached; {DETACH_KEY_NAME} detaches]", flush=True)
+        with _borrowed_terminal():
+            ending = session.run()
+        with suppress(OSError):
+            print(f"[wscons: {ending}]", flush=True)

@@ -1,0 +1,79 @@
+"""What the commands share: one-line errors, and output."""
+
+import argparse
+import json
+import os
+import signal
+import sys
+from collections.abc import Callable
+from typing import Any, NoReturn
+
+from wscons._errors import UserError, cause
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # An abbreviation that works today would break when a flag is added.
+        super().__init__(allow_abbrev=False, **options)
+
+    def error(self, message: str) -> NoReturn:
+        _complain(self.prog, message if message.endswith(")") else f"{message} (see {self.prog} --help)")
+        sys.exit(2)
+
+
+class PrintVersion(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> NoReturn:
+        from importlib.metadata import version  # slow, and rarely needed
+
+        print(parser.prog, version("wscons"))
+        sys.exit(0)
+
+
+def add_version(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--version", action=PrintVersion, nargs=0, help="print the version and exit")
+
+
+def _complain(program: str, message: str) -> None:
+    printable = "".join(c if c.isprintable() else repr(c)[1:-1] for c in message)
+    print(f"{program}: {printable}", file=sys.stderr)
+
+
+def run(program: str, body: Callable[[], int | None]) -> int:
+    """The exit status of `body`, with its failure as one line."""
+    try:
+        status = body() or 0
+        sys.stdout.flush()
+        return status
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the flush at exit complains
+        return 128 + signal.SIGPIPE
+    except KeyboardInterrupt:
+        return 128 + signal.SIGINT
+    except UserError as error:
+        _complain(program, str(error))
+    except OSError as error:
+        _complain(program, f"{error.filename}: {cause(error)}" if error.filename else error.strerror or str(error))
+    except MemoryError:
+        _complain(program, "out of memory (use a smaller size)")
+    return 1
+
+
+def format_screen(screen: dict[str, Any], kind: str) -> bytes:
+    text = json.dumps(screen, ensure_ascii=False) if kind == "json" else "\n".join(screen["lines"])
+    return f"{text}\n".encode()
+
+
+def refuse_picture_on_terminal(path: str) -> None:
+    if path == "-" and sys.stdout.isatty():
+        raise UserError("will not write a PNG file to a terminal", "name a file for it")
+
+
+def write_output(path: str, data: bytes) -> None:
+    try:
+        with open(sys.stdout.fileno() if path == "-" else path, "wb", closefd=path != "-") as output:
+            output.write(data)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        name = "the output" if path == "-" else path
+        raise UserError(f"cannot write {name}: {cause(error)}", "choose another place for it") from None

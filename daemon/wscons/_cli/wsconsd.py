@@ -1,0 +1,65 @@
+"""The command line of wsconsd."""
+
+import argparse
+import logging
+import sys
+from pathlib import Path
+
+from wscons._cli import common
+from wscons._cli.terminal_options import add_terminal_options, parse_pair
+from wscons._daemon import daemon
+from wscons._daemon.settings import DisplayChoice, Settings
+
+_MAX_VT = 63
+
+
+def _parse_display(text: str) -> DisplayChoice:
+    kind, colon, rest = text.partition(":")
+    if text == "auto" or (kind == "fbdev" and (rest or not colon)):
+        return DisplayChoice(path=rest or None)
+    if kind == "memory" and (size := parse_pair(rest)):
+        return DisplayChoice(memory_size=size)
+    raise argparse.ArgumentTypeError(f"unknown display {text!r} (use auto, fbdev, fbdev:PATH or memory:WIDTHxHEIGHT)")
+
+
+def _parse_vt(text: str) -> int:
+    if text not in map(str, range(1, _MAX_VT + 1)):
+        raise argparse.ArgumentTypeError(f"bad VT {text!r} (use a number from 1 to {_MAX_VT})")
+    return int(text)
+
+
+def parse_settings(arguments: list[str]) -> Settings:
+    parser = common.Parser(
+        prog="wsconsd",
+        usage="%(prog)s [OPTION...] [-- COMMAND...]",
+        description="A Linux console in user space.",
+        epilog="COMMAND runs on the console, and the daemon exits with its status.",
+    )
+    parser.add_argument(
+        "--display",
+        metavar="KIND",
+        type=_parse_display,
+        default="auto",
+        help="auto (the default), fbdev[:PATH] or memory:WIDTHxHEIGHT, which needs no device or privilege",
+    )
+    add_terminal_options(parser, fallback_size="as many as fit")
+    parser.add_argument("--capture", action="store_true", help="take what is written to /dev/console")
+    parser.add_argument("--vt", metavar="N", type=_parse_vt, help="the kernel VT to hold (default: a free one from 8)")
+    parser.add_argument("--runtime-dir", metavar="DIR", type=Path, help="where the endpoint and the socket appear")
+    common.add_version(parser)
+
+    split = arguments.index("--") if "--" in arguments else len(arguments)
+    options = parser.parse_args(arguments[:split])
+    del options.version
+    if options.vt and options.display.memory_size:
+        parser.error("a memory display takes no VT (leave out --vt)")
+    return Settings(**vars(options), command=arguments[split + 1 :])
+
+
+def main() -> int:
+    logging.basicConfig(format="wsconsd: %(message)s", level=logging.INFO)
+    return common.run("wsconsd", lambda: daemon.run(parse_settings(sys.argv[1:])))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,39 @@
+"""What the endpoint and the capture both need of a pty."""
+
+import fcntl
+import os
+import time
+from collections.abc import Callable
+
+from wscons._core import lib
+from wscons._errors import UserError, cause
+
+OPEN_FLAGS = os.O_NOCTTY | os.O_NONBLOCK | os.O_CLOEXEC
+_TIME_SLICE = 0.004  # seconds that one source may keep keys and the other sources waiting
+_KERNEL_BUFFER = 128 * 1024  # more than a pty can hold
+
+
+def open_pty() -> tuple[int, int]:
+    """The master, which does not block, and the slave, which does."""
+    try:
+        master, slave = os.openpty()
+    except OSError as error:
+        raise UserError(f"cannot make a pty: {cause(error)}", "mount /dev/pts, or raise kernel.pty.max") from None
+    os.set_blocking(master, False)
+    return master, slave
+
+
+def open_slave(master: int, access: int) -> int:
+    return fcntl.ioctl(master, lib.TIOCGPTPEER, access | OPEN_FLAGS)
+
+
+def pump(master: int, deliver: Callable[[bytes], None], *, everything: bool = False) -> None:
+    """Delivers output for one time slice or, with `everything`, at least all that was written before the call."""
+    deadline, left = time.monotonic() + _TIME_SLICE, _KERNEL_BUFFER
+    while left > 0 if everything else time.monotonic() < deadline:
+        try:
+            data = os.read(master, _KERNEL_BUFFER)
+        except BlockingIOError:
+            return
+        left -= len(data)
+        deliver(data)

@@ -1,0 +1,58 @@
+"""Turns a caller's descriptor into a terminal device, opened anew so that the caller's flags are never changed."""
+
+import errno
+import fcntl
+import os
+from typing import NamedTuple
+
+from wscons._console import ptys
+from wscons._core import ioctl_get, lib
+from wscons._errors import cause
+
+_DEV_TTY, _DEV_PTMX = os.makedev(5, 0), os.makedev(5, 2)
+_SYSTEM_CONSOLE = (os.makedev(5, 1), os.makedev(4, 0))  # /dev/console and /dev/tty0
+_PTS_MAJOR = 136
+
+
+class Device(NamedTuple):
+    filesystem: int  # every mount of devpts numbers its ptys from 0
+    number: int
+
+    @classmethod
+    def at(cls, file: int | str) -> "Device":
+        status = os.stat(file)
+        return cls(status.st_dev if os.major(status.st_rdev) == _PTS_MAJOR else 0, status.st_rdev)
+
+
+class IsTheConsole(OSError):
+    def __init__(self) -> None:
+        super().__init__(errno.EINVAL, "that terminal is the console itself (name another one)")
+
+
+def reopen(fd: int, *, reading: bool) -> int:
+    """A master stands for its slave, and /dev/tty for the terminal behind it."""
+    if not os.isatty(fd):
+        raise OSError(errno.ENOSTR, "not a terminal (name a pty or a serial line)")
+    node = os.fstat(fd).st_rdev
+    if node in _SYSTEM_CONSOLE:
+        raise IsTheConsole
+    access = os.O_RDWR if reading else os.O_WRONLY
+    try:
+        if node == _DEV_PTMX:
+            return ptys.open_slave(fd, access)
+        return os.open(_behind_dev_tty(fd) if node == _DEV_TTY else f"/proc/self/fd/{fd}", access | ptys.OPEN_FLAGS)
+    except OSError as error:
+        raise OSError(error.errno, f"the daemon cannot open it: {cause(error)} (name another terminal)") from None
+
+
+def require_access(fd: int, *, reading: bool) -> None:
+    """Reopening must not give the caller more than its descriptor does."""
+    access = fcntl.fcntl(fd, fcntl.F_GETFL) & os.O_ACCMODE
+    if access != os.O_RDWR and (reading or access != os.O_WRONLY):
+        raise OSError(errno.EBADF, f"the descriptor is not open for {'reading and ' * reading}writing (use O_RDWR)")
+
+
+def _behind_dev_tty(fd: int) -> str:
+    device = ioctl_get(fd, lib.TIOCGDEV, "unsigned int")[0]
+    major, minor = os.major(device), os.minor(device)
+    return f"/dev/pts/{minor}" if major == _PTS_MAJOR else f"/dev/char/{major}:{minor}"

@@ -1,0 +1,1 @@
+"""The control socket: its wire format, the server and the client."""

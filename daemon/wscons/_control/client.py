@@ -1,0 +1,66 @@
+"""The public Python client."""
+
+import os
+from typing import Any, Protocol, Self
+
+from wscons._control.link import Link
+from wscons._png import encode_png
+
+
+class _File(Protocol):
+    def fileno(self) -> int: ...
+
+
+def _descriptor(file: int | _File) -> int:
+    return file if isinstance(file, int) else file.fileno()
+
+
+class Connection:
+    """A connection to wsconsd, as `connect` returns it. Every failure is an OSError."""
+
+    def __init__(self, runtime_dir: str | os.PathLike[str] | None = None) -> None:
+        self._link = Link(runtime_dir)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Redirections stay: they last until they are released or their terminal hangs up."""
+        self._link.close()
+
+    def redirect(self, fd: int | _File, input: bool = True) -> None:
+        """SRIOCSREDIR: puts the terminal `fd` on top of the stack, for output and, with `input`, for input."""
+        self._link.call("redirect", fd=_descriptor(fd), input=bool(input))
+
+    def is_redirected(self, fd: int | _File) -> bool:
+        """SRIOCISREDIR: whether the terminal `fd` is the top entry."""
+        return bool(self._link.call("is_redirected", fd=_descriptor(fd))[0])
+
+    def release(self, fd: int | _File) -> None:
+        """Takes the terminal `fd` off the stack, from any depth."""
+        self._link.call("release", fd=_descriptor(fd))
+
+    def dump(self, console: int = 0) -> dict[str, Any]:
+        """A console's screen, as `wscons dump --format json` prints it."""
+        return dict(self._link.call("dump", console=console)[0])
+
+    def status(self) -> dict[str, Any]:
+        """What `wscons status --json` prints."""
+        return dict(self._link.call("status")[0])
+
+    def type(self, text: str) -> None:
+        """Types `text` on the visible console. A newline is the Enter key."""
+        self._link.call("type", text=text)
+
+    def screenshot(self) -> bytes:
+        """The display's pixels, as a PNG file."""
+        size, rgb = self._link.call("screenshot")
+        return encode_png(size["width"], size["height"], rgb)
+
+
+def connect(runtime_dir: str | os.PathLike[str] | None = None) -> Connection:
+    """Connects to the daemon in `runtime_dir`: by default WSCONS_RUNTIME_DIR, else your own, else the service's."""
+    return Connection(runtime_dir)

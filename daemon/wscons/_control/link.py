@@ -1,0 +1,101 @@
+"""The client's end of the control socket."""
+
+import errno
+import json
+import os
+import socket
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from wscons._control import paths, wire
+from wscons._errors import cause
+
+TIMEOUT = 30
+
+
+def _candidates(runtime_dir: str | os.PathLike[str] | None) -> list[Path]:
+    if chosen := Path(runtime_dir) if runtime_dir is not None else paths.named_dir():
+        return [chosen]
+    with suppress(OSError):
+        if paths.is_trusted(paths.own_dir()):
+            return [paths.own_dir(), paths.SERVICE_DIR]
+    return [paths.SERVICE_DIR]
+
+
+def _connect(folders: list[Path]) -> socket.socket:
+    for folder in folders:
+        connection = socket.socket(socket.AF_UNIX, socket.SOCK_STREAM)
+        connection.settimeout(TIMEOUT)
+        try:
+            with paths.socket_address(folder) as address:
+                connection.connect(address)
+        except OSError as error:
+            connection.close()
+            failure = error
+        else:
+            return connection
+    if isinstance(failure, PermissionError):
+        raise OSError(errno.EPERM, f"cannot reach the daemon in {folders[-1]}: {cause(failure)} (try sudo)")
+    if isinstance(failure, BlockingIOError):
+        raise _no_answer()
+    places = " or ".join(map(str, folders))
+    raise OSError(failure.errno, f"no daemon is running in {places} (start wsconsd, or set {paths.VARIABLE})")
+
+
+def _no_answer() -> OSError:
+    return OSError(errno.ETIMEDOUT, "the daemon does not answer (see whether it is stopped, or restart it)")
+
+
+class Link:
+    def __init__(self, runtime_dir: str | os.PathLike[str] | None = None) -> None:
+        self._socket = _connect(_candidates(runtime_dir))
+        self._received = bytearray()
+
+    def close(self) -> None:
+        self._socket.close()
+
+    def fileno(self) -> int:
+        return self._socket.fileno()
+
+    def call(self, call: str, *, fd: int | None = None, **arguments: object) -> tuple[Any, bytes]:
+        """The result, and the raw bytes that follow it."""
+        try:
+            self.send(call, fd=fd, **arguments)
+            while (message := self.next_message()) is None:
+                self.receive()
+            while len(self._received) < message["length"]:
+                self.receive()
+        except TimeoutError:
+            self.close()  # a late answer would be taken for the next call's
+            raise _no_answer() from None
+        payload = bytes(self._received[: message["length"]])
+        del self._received[: message["length"]]
+        return message["result"], payload
+
+    def send(self, call: str, *, fd: int | None = None, **arguments: object) -> None:
+        request = wire.encode({"version": wire.VERSION, "call": call, **arguments})
+        if len(request) > wire.MAX_REQUEST:
+            raise OSError(errno.EMSGSIZE, "a request may have 1 MiB (send it in parts)")
+        # If the daemon has hung up, it may have said why: reading finds out.
+        with suppress(ConnectionError):
+            sent = 0 if fd is None else socket.send_fds(self._socket, [request], [fd])
+            self._socket.sendall(request[sent:], socket.MSG_NOSIGNAL)
+
+    def receive(self) -> None:
+        with suppress(ConnectionError):
+            if data := self._socket.recv(1 << 18):
+                self._received += data
+                return
+        raise OSError(errno.ECONNRESET, "the daemon has stopped (start it again)")
+
+    def next_message(self) -> wire.Message | None:
+        """None until a whole one has been received. A refusal is raised."""
+        length = self._received.find(b"\n") + 1
+        if not length:
+            return None
+        message: wire.Message = json.loads(self._received[:length])
+        del self._received[:length]
+        if "errno" in message:
+            raise OSError(message["errno"], message["message"])
+        return message

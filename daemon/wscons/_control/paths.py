@@ -1,0 +1,35 @@
+"""Where a daemon keeps its socket."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+VARIABLE = "WSCONS_RUNTIME_DIR"
+SERVICE_DIR = Path("/run/wscons")
+SOCKET = "control"
+
+
+def named_dir() -> Path | None:
+    return Path(os.environ[VARIABLE]) if os.environ.get(VARIABLE) else None
+
+
+def own_dir() -> Path:
+    base = os.environ.get("XDG_RUNTIME_DIR")
+    return Path(base, "wscons") if base else Path(f"/tmp/wscons-{os.geteuid()}")
+
+
+def is_trusted(folder: Path) -> bool:
+    """Keys would go to whoever can put a socket there."""
+    owners = {folder.lstat().st_uid, folder.stat().st_uid}
+    return owners <= {0, os.geteuid()} and not folder.stat().st_mode & 0o002
+
+
+@contextmanager
+def socket_address(folder: Path, name: str = SOCKET) -> Iterator[str]:
+    """An address holds only 107 bytes, so it names the folder by a descriptor."""
+    fd = os.open(folder, os.O_PATH | os.O_DIRECTORY)
+    try:
+        yield f"/proc/self/fd/{fd}/{name}"
+    finally:
+        os.close(fd)

@@ -1,0 +1,193 @@
+"""Serves the control socket without ever waiting for a client."""
+
+from __future__ import annotations
+
+import errno
+import json
+import logging
+import os
+import socket
+import struct
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple, TypeVar
+
+from wscons._channel import Channel
+from wscons._control import paths, wire
+from wscons._loop import READABLE, Loop, Timer
+
+log = logging.getLogger(__name__)
+
+MAX_CLIENTS = 64
+_CREDENTIALS = struct.Struct("iII")  # struct ucred
+
+T = TypeVar("T")
+
+
+class Answer(NamedTuple):
+    result: object = None
+    payload: bytes = b""
+
+
+class Request(NamedTuple):
+    client: Client
+    fields: wire.Message
+    fds: list[int]
+
+    def get(self, name: str, kind: type[T]) -> T:
+        value = self.fields.get(name)
+        if type(value) is not kind:
+            raise OSError(errno.EINVAL, f"the request needs {name!r}, of type {kind.__name__}")
+        return value
+
+    @property
+    def fd(self) -> int:
+        if len(self.fds) != 1:
+            raise OSError(errno.EBADF, "the request needs one descriptor")
+        return self.fds[0]
+
+
+Handler = Callable[[Request], Answer]
+
+
+class Client:
+    """Gets one request answered for each turn of the loop, and none while an answer is unread."""
+
+    def __init__(self, loop: Loop, connection: socket.socket, handle: Handler) -> None:
+        self._connection, self._handle = connection, handle
+        self._received = bytearray()
+        self._fds: list[int] = []
+        self._next_turn = Timer(loop, self._serve)
+        self._channel = Channel(
+            loop, connection.fileno(), on_readable=self._receive, on_broken=self.close, on_drained=self._drained
+        )
+        self.on_idle: Callable[[], None] = lambda: None
+        self.on_close: list[Callable[[], None]] = []
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._channel.backlog)
+
+    def send(self, message: wire.Message) -> None:
+        self._channel.write(wire.encode(message))
+
+    def close(self) -> None:
+        if self._channel.open:
+            self._channel.forget()
+            self._next_turn.cancel()
+            self._connection.close()
+            self._close_fds()
+            for callback in self.on_close:
+                callback()
+
+    def _close_fds(self) -> None:
+        while self._fds:
+            os.close(self._fds.pop())
+
+    def _receive(self) -> None:
+        try:
+            data, fds, _, _ = socket.recv_fds(self._connection, 65536, 1)
+        except BlockingIOError:
+            return
+        except OSError:
+            data, fds = b"", []
+        self._received += data
+        if fds:
+            self._close_fds()
+            self._fds = fds
+        if not data:
+            self.close()
+        elif b"\n" in data:
+            self._serve()
+        elif len(self._received) > wire.MAX_REQUEST:
+            self._channel.write(wire.encode_error(OSError(errno.EMSGSIZE, "a request may have 1 MiB")))
+            self.close()
+
+    def _serve(self) -> None:
+        if not self.busy and (length := self._received.find(b"\n") + 1):
+            line = self._received[:length]
+            del self._received[:length]
+            answer = self._answer(line)
+            self._close_fds()
+            self._channel.write(answer)
+        more = b"\n" in self._received
+        self._channel.set_reading(not more)
+        if more and self._channel.open and not self.busy:
+            self._next_turn.start(0)
+
+    def _drained(self) -> None:
+        self._serve()
+        if self._channel.open:
+            self.on_idle()
+
+    def _answer(self, line: bytearray) -> bytes:
+        try:
+            result, payload = self._handle(Request(self, _parse(line), self._fds))
+        except OSError as error:
+            return wire.encode_error(error)
+        except Exception:
+            # One request's failure is not worth the screen of last resort.
+            log.exception("a request failed")
+            return wire.encode_error(OSError(errno.EIO, "the daemon failed at that (its log says why)"))
+        return wire.encode({"result": result, "length": len(payload)}) + payload
+
+
+def _parse(line: bytearray) -> wire.Message:
+    try:
+        fields = json.loads(line)
+    except (ValueError, RecursionError):
+        fields = None
+    if not isinstance(fields, dict):
+        raise OSError(errno.EPROTO, "a request is a JSON object on one line")
+    if fields.get("version") != wire.VERSION:
+        raise OSError(errno.EPROTO, "the client and the daemon differ in version (restart the daemon)")
+    return fields
+
+
+class Server:
+    """Anyone may connect, so that a refusal can say why. Only root and the daemon's user are served."""
+
+    def __init__(self, loop: Loop, runtime_dir: Path, handle: Handler) -> None:
+        self._loop, self._handle = loop, handle
+        self._clients: set[Client] = set()
+        self._path = runtime_dir / paths.SOCKET
+        self._listener = socket.socket(socket.AF_UNIX, socket.SOCK_STREAM | socket.SOCK_NONBLOCK)
+        # Under another name until it listens: whoever sees it can connect.
+        draft = self._path.with_suffix(".new")
+        draft.unlink(missing_ok=True)
+        with paths.socket_address(runtime_dir, draft.name) as address:
+            self._listener.bind(address)
+        draft.chmod(0o666)
+        self._listener.listen(MAX_CLIENTS)
+        draft.replace(self._path)
+        loop.watch(self._listener.fileno(), READABLE, self._accept)
+
+    def close(self) -> None:
+        self._path.unlink(missing_ok=True)
+        self._loop.forget(self._listener.fileno())
+        self._listener.close()
+        for client in list(self._clients):
+            client.close()
+
+    def _accept(self, _events: int) -> None:
+        try:
+            connection, _ = self._listener.accept()
+        except OSError:
+            return
+        connection.setblocking(False)
+        if refusal := self._refusal(connection):
+            with connection, suppress(OSError):
+                connection.send(wire.encode_error(refusal))
+            return
+        client = Client(self._loop, connection, self._handle)
+        client.on_close.append(lambda: self._clients.remove(client))
+        self._clients.add(client)
+
+    def _refusal(self, connection: socket.socket) -> OSError | None:
+        _, uid, _ = _CREDENTIALS.unpack(connection.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, _CREDENTIALS.size))
+        if uid not in (0, os.geteuid()):
+            return OSError(errno.EPERM, "only root and the daemon's user may use this console (try sudo)")
+        if len(self._clients) >= MAX_CLIENTS:
+            return OSError(errno.EUSERS, f"the daemon already has {MAX_CLIENTS} clients (close one)")
+        return None

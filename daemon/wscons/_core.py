@@ -1,0 +1,77 @@
+"""The binding to the C core. No other module touches cffi: they get `lib`, and memory that frees itself."""
+
+from __future__ import annotations
+
+import fcntl
+import mmap
+from typing import TYPE_CHECKING, Any
+
+from wscons._native import ffi
+from wscons._native import lib as lib
+
+if TYPE_CHECKING:
+    from wscons._native import Blitter, Grid, Scanner, Surface, Table
+
+
+def _owned(pointer: object, free: object) -> Any:
+    if not pointer:
+        raise MemoryError
+    return ffi.gc(pointer, free)
+
+
+def new_grid(cols: int, rows: int) -> Grid:
+    grid: Grid = _owned(lib.ws_grid_new(cols, rows), lib.ws_grid_free)
+    return grid
+
+
+def new_table() -> Table:
+    table: Table = ffi.new("ws_table *")
+    return table
+
+
+def new_scanner() -> Scanner:
+    scanner: Scanner = ffi.new("ws_scanner *")
+    return scanner
+
+
+def new_surface(memory: mmap.mmap, start: int, **layout: object) -> Surface:
+    """`memory` must outlive the surface and every blitter made from it."""
+    with ffi.from_buffer("uint8_t[]", memory, require_writable=True) as pixels:
+        surface: Surface = ffi.new("ws_surface *", {"pixels": pixels + start, **layout})
+    return surface
+
+
+def new_blitter(surface: Surface, cols: int, rows: int, cell_width: int, cell_height: int) -> Blitter:
+    blitter: Blitter = _owned(lib.ws_blitter_new(surface, cols, rows, cell_width, cell_height), lib.ws_blitter_free)
+    return blitter
+
+
+def read_surface(surface: Surface, pixel_count: int) -> bytes:
+    rgb = bytearray(3 * pixel_count)
+    lib.ws_surface_read(surface, ffi.from_buffer("uint8_t[]", rgb))
+    return bytes(rgb)
+
+
+def row_bytes(grid: Grid, y: int) -> bytes:
+    """A copy of a row's cells, without the plain blanks known to end it."""
+    line = lib.ws_grid_line(grid, y)
+    return bytes(ffi.buffer(line.cells, line.used * ffi.sizeof("ws_cell")))
+
+
+def scanned_string(scanner: Scanner) -> bytes:
+    return bytes(ffi.buffer(scanner.string, min(scanner.string_length, lib.WS_STRING_KEPT)))
+
+
+def new_kernel_value(c_type: str, value: object = None) -> Any:
+    """A zeroed struct of linux.cdef, or an array, as an argument for `ioctl`."""
+    return ffi.new(c_type if c_type.endswith("]") else f"{c_type} *", value)
+
+
+def ioctl(fd: int, request: int, value: Any) -> Any:
+    """Passes a number as it is and a kernel value by reference. Returns `value`, as the kernel left it."""
+    fcntl.ioctl(fd, request, value if isinstance(value, int) else ffi.buffer(value))
+    return value
+
+
+def ioctl_get(fd: int, request: int, c_type: str) -> Any:
+    return ioctl(fd, request, new_kernel_value(c_type))

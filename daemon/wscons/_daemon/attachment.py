@@ -1,0 +1,48 @@
+"""The daemon's side of `wscons attach`."""
+
+from functools import cache
+
+from wscons._console.console import Console
+from wscons._control.server import Client
+from wscons._daemon.pacer import Pacer
+from wscons._dialects import find
+from wscons._emulator.dialect import Size
+from wscons._emulator.mirror import KeyReader, Mirror
+from wscons._keys import KeyPress
+from wscons._loop import Loop
+
+
+@cache
+def _key_reader() -> KeyReader:
+    return KeyReader(find("xterm").keys)
+
+
+class Attachment:
+    """A slow client misses frames, not content: it gets the screen as it is when it has caught up."""
+
+    def __init__(self, loop: Loop, console: Console, client: Client, window: Size) -> None:
+        self._console, self._client = console, client
+        self._pacer = Pacer(loop, console.terminal, self.paint)
+        console.observers.append(self._pacer.request)
+        client.on_idle = self._pacer.request
+        self.resize(window)
+
+    def close(self) -> None:
+        self._console.observers.remove(self._pacer.request)
+        self._pacer.cancel()
+
+    def resize(self, window: Size) -> None:
+        self._mirror = Mirror(self._console.terminal, window)
+        self._pacer.request()
+
+    def paint(self) -> None:
+        if not self._client.busy and (update := self._mirror.update()):
+            self._client.send({"paint": update})
+
+    def take_keys(self, text: str) -> None:
+        self._pacer.hurry()
+        for part in _key_reader().split(text):
+            if isinstance(part, KeyPress):
+                self._console.press(part)
+            else:
+                self._console.endpoint.send(part.encode(self._console.terminal.encoding, "replace"))

@@ -1,0 +1,44 @@
+"""Decides when to draw."""
+
+import time
+from collections.abc import Callable
+
+from wscons._emulator.terminal import Terminal
+from wscons._loop import Loop, Timer
+
+FRAME = 1 / 60
+SYNCHRONIZED_LIMIT = 0.2  # seconds for which a program may hold back frames
+
+
+class Pacer:
+    """Draws at once after a pause, and otherwise once a frame. Slow drawing gets at most half of the time."""
+
+    def __init__(self, loop: Loop, terminal: Terminal, draw: Callable[[], None]) -> None:
+        self._terminal, self._draw = terminal, draw
+        self._timer = Timer(loop, self._due)
+        self._not_before = 0.0
+        self._held_since: float | None = None
+
+    def request(self) -> None:
+        released = self._held_since is not None and not self._terminal.synchronized
+        if released or not self._timer.running:
+            self._timer.start(self._not_before - time.monotonic())
+
+    def hurry(self) -> None:
+        """A key was pressed, and its echo should not wait for the frame."""
+        self._not_before = 0.0
+
+    def cancel(self) -> None:
+        self._timer.cancel()
+
+    def _due(self) -> None:
+        start = time.monotonic()
+        if self._terminal.synchronized:
+            self._held_since = self._held_since or start
+            if (left := self._held_since + SYNCHRONIZED_LIMIT - start) > 0:
+                self._timer.start(left)
+                return
+            self._terminal.synchronized = False  # the program has died or forgotten
+        self._held_since = None
+        self._draw()
+        self._not_before = start + max(FRAME, 2 * (time.monotonic() - start))

@@ -1,0 +1,1 @@
+"""Where pixels go, and the painter that puts a terminal there."""

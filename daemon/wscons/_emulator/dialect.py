@@ -1,0 +1,146 @@
+"""The vocabulary that a dialect's table is written in."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import TYPE_CHECKING, NamedTuple
+
+from wscons._core import lib
+from wscons._emulator import style
+from wscons._emulator.palette import VGA, Palette
+from wscons._keys import Modifiers
+
+if TYPE_CHECKING:
+    from wscons._emulator.terminal import Terminal
+
+
+class Size(NamedTuple):
+    cols: int
+    rows: int
+
+    def __str__(self) -> str:
+        return f"{self.cols}x{self.rows}"
+
+
+class Op(IntEnum):
+    """The grid's primitives, which run without leaving C. cext/grid.h gives their arguments."""
+
+    IGNORE = lib.WS_IGNORE
+    SELECT_RENDITION = lib.WS_SELECT_RENDITION
+    BELL = lib.WS_BELL
+    PRINT = lib.WS_PRINT
+    REPEAT = lib.WS_REPEAT
+    CARRIAGE_RETURN = lib.WS_CARRIAGE_RETURN
+    LINE_FEED = lib.WS_LINE_FEED
+    INDEX = lib.WS_INDEX
+    REVERSE_INDEX = lib.WS_REVERSE_INDEX
+    NEXT_LINE = lib.WS_NEXT_LINE
+    BACKSPACE_WRAPPING = lib.WS_BACKSPACE_WRAPPING
+    TAB = lib.WS_TAB
+    TAB_WRAPPING = lib.WS_TAB_WRAPPING
+    BACK_TAB = lib.WS_BACK_TAB
+    CURSOR_UP = lib.WS_CURSOR_UP
+    CURSOR_DOWN = lib.WS_CURSOR_DOWN
+    CURSOR_FORWARD = lib.WS_CURSOR_FORWARD
+    CURSOR_BACK = lib.WS_CURSOR_BACK
+    CURSOR_NEXT_LINE = lib.WS_CURSOR_NEXT_LINE
+    CURSOR_PREVIOUS_LINE = lib.WS_CURSOR_PREVIOUS_LINE
+    CURSOR_COLUMN = lib.WS_CURSOR_COLUMN
+    CURSOR_ROW = lib.WS_CURSOR_ROW
+    CURSOR_POSITION = lib.WS_CURSOR_POSITION
+    ERASE_IN_DISPLAY = lib.WS_ERASE_IN_DISPLAY
+    ERASE_IN_LINE = lib.WS_ERASE_IN_LINE
+    ERASE_CHARACTERS = lib.WS_ERASE_CHARACTERS
+    CLEAR_AND_HOME = lib.WS_CLEAR_AND_HOME
+    FILL_SCREEN = lib.WS_FILL_SCREEN
+    INSERT_CHARACTERS = lib.WS_INSERT_CHARACTERS
+    DELETE_CHARACTERS = lib.WS_DELETE_CHARACTERS
+    INSERT_LINES = lib.WS_INSERT_LINES
+    DELETE_LINES = lib.WS_DELETE_LINES
+    SCROLL_UP = lib.WS_SCROLL_UP
+    SCROLL_DOWN = lib.WS_SCROLL_DOWN
+    SET_REGION = lib.WS_SET_REGION
+    SET_SCROLL_STEP = lib.WS_SET_SCROLL_STEP
+    SWAP_PAGES = lib.WS_SWAP_PAGES
+
+
+# Called with the terminal and the rule's arguments. False says that these arguments mean nothing to the dialect.
+Function = Callable[..., bool | None]
+
+
+class Rule(NamedTuple):
+    """One row of a table.
+
+    `sequence` is written as manuals do: "BS", "ESC ( 0", "CSI row;col H", "CSI ? modes... h", "OSC 4".
+    Its parameter names say how many parameters the operation takes.
+    `args` gives the defaults of those parameters (1 each, if left out), then any fixed arguments.
+    """
+
+    sequence: str
+    mnemonic: str
+    summary: str
+    operation: Op | Function
+    args: tuple[int, ...] = ()
+
+
+class Rendition(NamedTuple):
+    """What an SGR parameter does to the pen. A `code` of None stands for every code not listed."""
+
+    code: int | None
+    summary: str
+    sets: int = 0
+    clears: int = 0
+    takes_colour: bool = False
+
+
+def colour_renditions(first_foreground: int, first_background: int, first_index: int = 0) -> list[Rendition]:
+    renditions = []
+    for offset in range(8):
+        index = first_index + offset
+        renditions += [
+            Rendition(first_foreground + offset, "Foreground colour", style.foreground(index), style.FOREGROUND),
+            Rendition(first_background + offset, "Background colour", style.background(index), style.BACKGROUND),
+        ]
+    return renditions
+
+
+class Mode(NamedTuple):
+    """A mode of SM and RM. `flag` names the terminal attribute that holds it, if any; `switch` overrides setting it."""
+
+    number: str  # "4", or "?25" for a private one
+    mnemonic: str
+    summary: str
+    flag: str
+    switch: Callable[[Terminal, bool], None] | None = None
+
+
+class Keys(NamedTuple):
+    """What the named keys send."""
+
+    plain: Mapping[str, str]
+    application_cursor: Mapping[str, str] = {}
+    application_keypad: Mapping[str, str] = {}  # by legend
+    num_lock_overrides_keypad: bool = False
+    modified: Callable[[str, Modifiers], str] = lambda sequence, modifiers: sequence
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Dialect:
+    name: str
+    summary: str
+    term: str
+    size: Size | None  # None takes as many cells as fit
+    encoding: str
+    rules: Sequence[Rule]
+    renditions: Sequence[Rendition]
+    keys: Keys
+    modes: Sequence[Mode] = ()
+    palette: Palette = field(default=VGA)
+    light: bool = False
+    wraps_at_once: bool = False
+    keeps_last_params: bool = False
+    erase_keeps: int = 0  # the parts of the pen that erased cells take
+    bell_flashes: bool = False
+    underline_as_colour: bool = False

@@ -1,0 +1,91 @@
+"""Setting, resetting, saving and reporting the modes that a dialect lists."""
+
+from collections.abc import Iterable
+from operator import attrgetter
+
+from wscons._emulator import operations
+from wscons._emulator.dialect import Mode, Op
+from wscons._emulator.terminal import Terminal
+
+
+def _known(terminal: Terminal, marker: str, numbers: Iterable[int]) -> list[Mode]:
+    return [mode for number in numbers if (mode := terminal.compiled.modes.get(f"{marker}{number}"))]
+
+
+def _is_on(terminal: Terminal, mode: Mode) -> bool:
+    return bool(mode.flag and attrgetter(mode.flag)(terminal))
+
+
+def _switch(terminal: Terminal, mode: Mode, on: bool) -> None:
+    if mode.switch:
+        mode.switch(terminal, on)
+    else:
+        owner, _, name = mode.flag.rpartition(".")
+        setattr(getattr(terminal, owner) if owner else terminal, name, on)
+
+
+def switch_modes(terminal: Terminal, *numbers: int, on: bool, marker: str = "") -> bool:
+    modes = _known(terminal, marker, numbers)
+    for mode in modes:
+        _switch(terminal, mode, on)
+    return bool(modes)
+
+
+def save_modes(terminal: Terminal, *numbers: int) -> bool:
+    modes = _known(terminal, "?", numbers)
+    terminal.saved_modes.update((mode.number, _is_on(terminal, mode)) for mode in modes)
+    return bool(modes)
+
+
+def restore_modes(terminal: Terminal, *numbers: int) -> bool:
+    modes = [mode for mode in _known(terminal, "?", numbers) if mode.number in terminal.saved_modes]
+    for mode in modes:
+        _switch(terminal, mode, terminal.saved_modes[mode.number])
+    return bool(modes)
+
+
+def report_mode(terminal: Terminal, number: int, *, marker: str = "") -> None:
+    state = next((1 if _is_on(terminal, mode) else 2 for mode in _known(terminal, marker, [number])), 0)
+    terminal.reply(f"\x1b[{marker}{number};{state}$y")
+
+
+def switch_origin(terminal: Terminal, on: bool) -> None:
+    terminal.grid.origin_mode = on
+    operations.home(terminal)
+
+
+def switch_columns(terminal: Terminal, on: bool) -> None:
+    """The display fixes the width, so only the side effects remain."""
+    if terminal.column_switch_allowed:
+        terminal.reset_margins()
+        terminal.apply(Op.CLEAR_AND_HOME)
+
+
+def switch_side_margins(terminal: Terminal, on: bool) -> None:
+    terminal.side_margins_allowed = on
+    if not on:
+        terminal.grid.left, terminal.grid.right = 0, terminal.grid.cols - 1
+
+
+def switch_page(terminal: Terminal, on: bool) -> None:
+    terminal.show_page(alternate=on)
+
+
+def switch_page_clearing_on_exit(terminal: Terminal, on: bool) -> None:
+    if terminal.alternate_screen and not on:
+        terminal.apply(Op.ERASE_IN_DISPLAY, 2)
+    terminal.show_page(alternate=on)
+
+
+def switch_saved_cursor(terminal: Terminal, on: bool) -> None:
+    (operations.save_cursor if on else operations.restore_cursor)(terminal)
+
+
+def switch_page_saving_cursor(terminal: Terminal, on: bool) -> None:
+    if on:
+        operations.save_cursor(terminal)
+        terminal.show_page(alternate=True)
+        terminal.apply(Op.ERASE_IN_DISPLAY, 2)
+    else:
+        terminal.show_page(alternate=False)
+        operations.restore_cursor(terminal)

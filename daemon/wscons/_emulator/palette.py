@@ -1,0 +1,40 @@
+"""Palettes: the 256 indexed colours and the few special ones of cext/blitter.h, as 0xRRGGBB."""
+
+from itertools import product
+
+from wscons._core import lib
+
+Palette = tuple[int, ...]
+
+
+def _palette(first_sixteen: str, *, foreground: int) -> Palette:
+    levels = (0x00, 0x5F, 0x87, 0xAF, 0xD7, 0xFF)
+    colours = [int(colour, 16) for colour in first_sixteen.split()]
+    colours += [red << 16 | green << 8 | blue for red, green, blue in product(levels, repeat=3)]
+    colours += [0x010101 * level for level in range(8, 248, 10)]
+    special = {
+        lib.WS_DEFAULT_FG: foreground,
+        lib.WS_DEFAULT_BG: 0x000000,
+        lib.WS_BOLD_FG: 0xFFFFFF,
+        lib.WS_UNDERLINED_FG: colours[6],
+        lib.WS_CURSOR_COLOUR: foreground,
+    }
+    return (*colours, *(special[index] for index in range(len(colours), lib.WS_PALETTE_SIZE)))
+
+
+_VGA_COLOURS = """000000 aa0000 00aa00 aa5500 0000aa aa00aa 00aaaa aaaaaa
+                  555555 ff5555 55ff55 ffff55 5555ff ff55ff 55ffff ffffff"""
+_XTERM_COLOURS = """000000 cd0000 00cd00 cdcd00 0000ee cd00cd 00cdcd e5e5e5
+                    7f7f7f ff0000 00ff00 ffff00 5c5cff ff00ff 00ffff ffffff"""
+
+VGA = _palette(_VGA_COLOURS, foreground=0xAAAAAA)
+BLACK_AND_WHITE = _palette(_VGA_COLOURS, foreground=0xFFFFFF)
+XTERM = _palette(_XTERM_COLOURS, foreground=0xD0D0D0)
+
+
+def inverted(palette: Palette) -> Palette:
+    """The palette with the default foreground and background exchanged."""
+    colours = list(palette)
+    colours[lib.WS_DEFAULT_BG] = palette[lib.WS_DEFAULT_FG]
+    colours[lib.WS_DEFAULT_FG] = colours[lib.WS_BOLD_FG] = palette[lib.WS_DEFAULT_BG]
+    return tuple(colours)

@@ -1,0 +1,61 @@
+"""Feeds one source's bytes to a terminal."""
+
+import re
+from collections.abc import Sequence
+
+from wscons._core import lib, new_scanner, scanned_string
+from wscons._emulator.dialect import Op, Rule
+from wscons._emulator.terminal import Terminal
+
+# OSC's number and its semicolon; or DCS's selector; or the letter of the Linux VT's palette strings.
+_STRING_KIND = re.compile(rb"([0-9]+)(?:;|\Z)|([$+]q|[A-Z])")
+
+
+class Stream:
+    """Has parser state of its own, so that another source's output cannot land inside its escape sequences."""
+
+    def __init__(self, terminal: Terminal) -> None:
+        self.terminal = terminal
+        self.scanner = new_scanner()
+
+    def feed(self, data: bytes) -> bytes:
+        """Returns what the terminal answers. `data` may end anywhere."""
+        terminal, scanner, at = self.terminal, self.scanner, 0
+        while at < len(data):
+            at = lib.ws_scan(scanner, terminal.compiled.table, terminal.grid, data, at, len(data))
+            if scanner.wants_python:
+                self._call(*self.last_rule())
+        replies = bytes(terminal.replies)
+        terminal.replies.clear()
+        return replies
+
+    @property
+    def in_string(self) -> bool:
+        return self.scanner.state == lib.WS_STRING
+
+    def give_up(self) -> None:
+        """Stops waiting for the rest of a sequence or character."""
+        if self.scanner.state == lib.WS_UTF8:
+            self.terminal.apply(Op.PRINT, 0xFFFD)
+        self.scanner.state = lib.WS_GROUND
+
+    def last_rule(self) -> tuple[Rule | None, Sequence[int | bytes]]:
+        """The rule that the scanner stopped for, with its arguments."""
+        scanner, compiled = self.scanner, self.terminal.compiled
+        rule, arity = compiled.rules[scanner.rule], compiled.arities[scanner.rule]
+        if not rule.sequence:
+            text = scanned_string(scanner)
+            kind = _STRING_KIND.match(text)
+            if not kind:
+                return None, ()
+            string_rule = compiled.string_rules.get((scanner.introducer, kind[1] or kind[2]))
+            return string_rule, (text[kind.end() :], *(string_rule.args if string_rule else ()))
+        if arity == lib.WS_ALL_PARAMS:
+            return rule, [scanner.params[index] for index in range(scanner.count)]
+        return rule, [*(scanner.params[index] for index in range(arity)), *rule.args[arity:]]
+
+    def _call(self, rule: Rule | None, args: Sequence[int | bytes]) -> bool:
+        """False if the dialect ignores it."""
+        if rule is None or isinstance(rule.operation, Op):
+            return False
+        return rule.operation(self.terminal, *args) is not False

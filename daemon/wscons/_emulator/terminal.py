@@ -1,0 +1,112 @@
+"""A terminal's state: the C grid, and all that only Python needs to know."""
+
+from __future__ import annotations
+
+from enum import IntEnum
+from typing import NamedTuple
+
+from wscons._core import lib, new_grid
+from wscons._emulator.charsets import ASCII, charmap
+from wscons._emulator.dialect import Dialect, Op, Size
+from wscons._emulator.table import compiled
+
+MAX_SIDE = lib.WS_MAX_SIDE
+_EVERY_EIGHTH = [column % 8 == 0 for column in range(MAX_SIDE)]
+
+
+class CursorShape(IntEnum):
+    BLOCK = lib.WS_BLOCK_CURSOR
+    UNDERLINE = lib.WS_UNDERLINE_CURSOR
+    BAR = lib.WS_BAR_CURSOR
+
+
+class SavedCursor(NamedTuple):
+    x: int = 0
+    y: int = 0
+    wrap_pending: bool = False
+    pen: int = 0
+    origin_mode: bool = False
+    charsets: tuple[str, ...] = (ASCII,) * 4
+    active_charset: int = 0
+
+
+class Terminal:
+    def __init__(self, dialect: Dialect, size: Size, encoding: str | None = None) -> None:
+        self.grid = new_grid(*size)
+        self.replies = bytearray()
+        self.alternate_screen = False
+        self.speak(dialect, encoding)
+
+    @property
+    def size(self) -> Size:
+        return Size(self.grid.cols, self.grid.rows)
+
+    def speak(self, dialect: Dialect, encoding: str | None = None) -> None:
+        """Takes up a dialect with all its modes at their defaults. The text and the cursor stay."""
+        self.dialect = dialect
+        self.encoding = encoding or dialect.encoding
+        self.compiled = compiled(dialect, self.encoding == "utf-8")
+        self.grid.wraps_at_once = dialect.wraps_at_once
+        self.grid.erase_keeps = dialect.erase_keeps
+        self.show_page(alternate=False)
+        self.reset_modes()
+
+    def reset_modes(self) -> None:
+        grid = self.grid
+        grid.newline_mode = False
+        grid.scroll_step = 1
+        grid.tab_stops = _EVERY_EIGHTH
+        grid.last_printed = 0
+        self.light = self.dialect.light
+        self.palette = self.dialect.palette
+        self.cursor_has_colour = False
+        self.bracketed_paste = False
+        self.synchronized = False
+        self.column_switch_allowed = False
+        self.alt_sends_escape = True
+        self.alt_sets_high_bit = False
+        self.saved_cursors = {False: SavedCursor(), True: SavedCursor()}  # by alternate_screen
+        self.saved_modes: dict[str, bool] = {}
+        self.soft_reset()
+
+    def soft_reset(self) -> None:
+        grid = self.grid
+        grid.pen = 0
+        grid.autowrap = True
+        grid.origin_mode = grid.insert_mode = grid.reverse_wrap = False
+        self.reset_margins()
+        self.side_margins_allowed = False
+        self.application_cursor = self.application_keypad = False
+        self.cursor_visible = True
+        self.cursor_blinks = False
+        self.cursor_shape = CursorShape.BLOCK
+        self.saved_cursors[self.alternate_screen] = SavedCursor()
+        self.use_charsets((ASCII,) * 4, 0)
+
+    def reset_margins(self) -> None:
+        grid = self.grid
+        grid.top, grid.bottom, grid.left, grid.right = 0, grid.rows - 1, 0, grid.cols - 1
+        self.disabled_region: tuple[int, int] | None = None
+
+    def resize(self, size: Size) -> None:
+        if size == self.size:
+            return
+        hidden = self.saved_cursors[not self.alternate_screen]
+        if not lib.ws_grid_resize(self.grid, *size, min(hidden.y, self.grid.rows - 1)):
+            raise MemoryError
+        self.reset_margins()
+
+    def apply(self, primitive: Op, first: int = 0, second: int = 0) -> None:
+        lib.ws_apply(self.grid, primitive, first, second)
+
+    def reply(self, text: str) -> None:
+        self.replies += text.encode("ascii")
+
+    def use_charsets(self, charsets: tuple[str, ...], active: int) -> None:
+        self.charsets, self.active_charset = charsets, active
+        self.grid.charmap = charmap(self.encoding, charsets[active])
+
+    def show_page(self, *, alternate: bool) -> None:
+        if alternate != self.alternate_screen:
+            self.alternate_screen = alternate
+            self.apply(Op.SWAP_PAGES)

@@ -1,0 +1,1 @@
+"""From evdev devices to key presses."""

@@ -1,0 +1,65 @@
+"""The US keyboard, by evdev key code."""
+
+from evdev import ecodes
+
+from wscons._keys import KeyPress, Modifiers
+
+
+def _code(name: str) -> int:
+    code: int = getattr(ecodes, f"KEY_{name}")
+    return code
+
+
+MODIFIER_KEYS = {
+    _code(side + modifier): Modifiers[modifier] for side in ("LEFT", "RIGHT") for modifier in ("SHIFT", "ALT", "CTRL")
+}
+
+# Plain, then with Shift.
+_CHARACTERS = {
+    **{_code(letter): letter.lower() + letter for letter in "ABCDEFGHIJKLMNOPQRSTUVWXYZ"},
+    **{_code(digit): digit + symbol for digit, symbol in zip("1234567890", "!@#$%^&*()", strict=True)},
+    _code("GRAVE"): "`~",
+    _code("MINUS"): "-_",
+    _code("EQUAL"): "=+",
+    _code("LEFTBRACE"): "[{",
+    _code("RIGHTBRACE"): "]}",
+    _code("BACKSLASH"): "\\|",
+    _code("SEMICOLON"): ";:",
+    _code("APOSTROPHE"): "'\"",
+    _code("COMMA"): ",<",
+    _code("DOT"): ".>",
+    _code("SLASH"): "/?",
+    _code("102ND"): "<>",
+    _code("SPACE"): "  ",
+}
+
+_NAMED = {
+    _code("ESC"): "Escape",
+    **{_code(name.upper()): name for name in ("Enter", "Backspace", "Tab", "Up", "Down", "Left", "Right")},
+    **{_code(name.upper()): name for name in ("Home", "End", "PageUp", "PageDown", "Insert", "Delete")},
+    **{_code(f"F{number}"): f"F{number}" for number in range(1, 13)},
+}
+
+# The legend, which Num Lock selects, then the meaning without it.
+_WITHOUT_NUM_LOCK = ("Insert", "End", "Down", "PageDown", "Left", "Begin", "Right", "Home", "Up", "PageUp")
+_KEYPAD = {
+    **{_code(f"KP{digit}"): (str(digit), meaning) for digit, meaning in enumerate(_WITHOUT_NUM_LOCK)},
+    _code("KPDOT"): (".", "Delete"),
+    _code("KPENTER"): ("Enter", "Enter"),
+    _code("KPPLUS"): ("+", "+"),
+    _code("KPMINUS"): ("-", "-"),
+    _code("KPASTERISK"): ("*", "*"),
+    _code("KPSLASH"): ("/", "/"),
+    _code("KPCOMMA"): (",", ","),
+    _code("KPEQUAL"): ("=", "="),
+}
+
+
+def key_press(code: int, modifiers: Modifiers, *, caps_lock: bool, num_lock: bool) -> KeyPress | None:
+    shift = Modifiers.SHIFT in modifiers
+    if pair := _CHARACTERS.get(code):
+        return KeyPress(pair[shift != (caps_lock and pair.isalpha())], modifiers)
+    if code in _KEYPAD:
+        legend, meaning = _KEYPAD[code]
+        return KeyPress(legend if num_lock and not shift else meaning, modifiers, legend, num_lock)
+    return KeyPress(_NAMED[code], modifiers) if code in _NAMED else None

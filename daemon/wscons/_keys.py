@@ -1,0 +1,20 @@
+"""Key presses, as keyboards produce them and dialects encode them."""
+
+from enum import IntFlag
+from typing import NamedTuple
+
+
+class Modifiers(IntFlag):
+    """Valued so that xterm's modifier parameter is their sum plus 1."""
+
+    NONE = 0
+    SHIFT = 1
+    ALT = 2
+    CTRL = 4
+
+
+class KeyPress(NamedTuple):
+    key: str  # one character, or a name such as "Up", "F1" or "Enter"
+    modifiers: Modifiers = Modifiers.NONE
+    keypad: str | None = None  # the legend on a keypad key: "7", "+", "Enter"
+    num_lock: bool = False

@@ -1,0 +1,92 @@
+"""Types for the cffi module. The C headers in cext/ say what each name means."""
+
+from typing import Any, Protocol, TypeVar
+
+_T = TypeVar("_T")
+
+class Array(Protocol[_T]):
+    def __getitem__(self, index: int) -> _T: ...
+    def __setitem__(self, index: int, value: _T) -> None: ...
+
+class Line:
+    cells: object
+    used: int
+
+class Grid:
+    cols: int
+    rows: int
+    x: int
+    y: int
+    wrap_pending: bool
+    pen: int
+    last_printed: int
+    bells: int
+    top: int
+    bottom: int
+    left: int
+    right: int
+    origin_mode: bool
+    insert_mode: bool
+    newline_mode: bool
+    autowrap: bool
+    reverse_wrap: bool
+    scroll_step: int
+    tab_stops: Array[bool] | list[bool]
+    charmap: list[int]
+    wraps_at_once: bool
+    erase_keeps: int
+
+class Table:
+    control: Array[int]
+    escape: Array[Array[int]]
+    csi: Array[Array[Array[int]]]
+    string: Array[int]
+    rules: Array[tuple[int, int, tuple[int, ...]]]
+    renditions: Array[tuple[int, int, bool, int]]
+    keeps_last_params: bool
+    utf8: bool
+
+class Scanner:
+    state: int
+    rule: int
+    wants_python: bool
+    count: int
+    params: Array[int]
+    after_colon: int
+    introducer: int
+    string_length: int
+    string: object
+
+class Surface: ...
+
+class Glyph:
+    text: int
+    flags: int
+
+class Blitter:
+    palette: list[int]
+    underline_as_colour: bool
+    cursor_has_colour: bool
+    cursor_shape: int
+    wanted: Glyph
+    cells_drawn: int
+
+class _Lib:
+    def ws_grid_new(self, cols: int, rows: int) -> Grid: ...
+    def ws_grid_free(self, grid: Grid) -> None: ...
+    def ws_grid_resize(self, grid: Grid, cols: int, rows: int, hidden_cursor_row: int) -> bool: ...
+    def ws_grid_line(self, grid: Grid, y: int) -> Line: ...
+    def ws_grid_is_sound(self, grid: Grid) -> bool: ...
+    def ws_apply(self, grid: Grid, primitive: int, first: int, second: int) -> None: ...
+    def ws_width(self, code: int) -> int: ...
+    def ws_scan(self, scanner: Scanner, table: Table, grid: Grid, data: bytes, start: int, end: int) -> int: ...
+    def ws_blitter_new(self, surface: Surface, cols: int, rows: int, width: int, height: int) -> Blitter: ...
+    def ws_blitter_free(self, blitter: Blitter) -> None: ...
+    def ws_blitter_invalidate(self, blitter: Blitter) -> None: ...
+    def ws_blit(self, blitter: Blitter, grid: Grid, cursor_visible: bool) -> bool: ...
+    def ws_blitter_add_glyph(self, blitter: Blitter, coverage: bytes, length: int) -> bool: ...
+    def ws_surface_read(self, surface: Surface, rgb: object) -> None: ...
+    def __getattr__(self, constant: str) -> int: ...
+
+lib: _Lib
+ffi: Any
