@@ -20,6 +20,12 @@ _ENTER = "\x1b[?1049h\x1b[?7l"
 _LEAVE = "\x1b[m\x1b[0 q\x1b[?2004l\x1b[?7h\x1b[?25h\x1b[?1049l"
 
 
+def window_size() -> tuple[int, int]:
+    """A serial line, or a pipe, has none."""
+    cols, rows = os.get_terminal_size(1) if os.isatty(1) else (0, 0)
+    return cols or 80, rows or 24
+
+
 def _show(text: str) -> None:
     sys.stdout.buffer.write(text.encode(sys.stdout.encoding, "replace"))
     sys.stdout.buffer.flush()
@@ -59,8 +65,8 @@ class _Session:
         return self._ending
 
     def _window(self) -> dict[str, int]:
-        cols, rows = os.get_terminal_size(1)
-        return {"console": self._console, "cols": cols or 80, "rows": rows or 24}
+        cols, rows = window_size()
+        return {"console": self._console, "cols": cols, "rows": rows}
 
     def _report_window(self) -> None:
         self._link.send("attach", fd=None, **self._window())

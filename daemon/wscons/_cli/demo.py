@@ -3,7 +3,6 @@
 import os
 import pwd
 import shlex
-import shutil
 import signal
 import subprocess
 import sys
@@ -24,7 +23,7 @@ _FROM_MAKE = {"MAKEFLAGS", "MAKELEVEL", "MFLAGS"}
 
 @contextmanager
 def _daemon(folder: Path, script: str) -> Iterator[subprocess.Popen[bytes]]:
-    typeface, (cols, rows) = load_typeface(None), shutil.get_terminal_size()
+    typeface, (cols, rows) = load_typeface(None), attach.window_size()
     display = f"memory:{min(cols * typeface.width, MAX_SIDE)}x{min(rows * typeface.height, MAX_SIDE)}"
     environment = {name: value for name, value in os.environ.items() if name not in _FROM_MAKE}
     environment["PATH"] = os.pathsep.join([*os.get_exec_path(), str(_COMMANDS)])

@@ -1,0 +1,84 @@
+import termios
+
+import pytest
+
+from tests.running import COMMANDS
+from wscons._emulator.dialect import Size
+
+
+@pytest.fixture
+def attach(new_pty):
+    started = []
+
+    def attach(size=(80, 24)):
+        window = new_pty(size)
+        window.settings = termios.tcgetattr(window.slave)
+        window.process = window.start(COMMANDS / "wscons", "attach")
+        started.append(window.process)
+        return window
+
+    yield attach
+    for process in started:
+        process.kill()
+        process.wait()
+
+
+def test_attach_paints_takes_keys_and_detaches(daemon, attach):
+    daemon.program.write("⟦32mearlier⟦m\r\n")
+    window = attach()
+    window.see("earlier")
+    assert window.screen.style() == (2, None)
+
+    window.write("é\x03\r")
+    assert daemon.program.expect("\r") == "é\x03\r".encode()
+    daemon.program.write("later")
+    assert window.see("later") == "earlier|later"
+
+    window.write("x\x1dunsent")
+    assert window.process.wait(20) == 0
+    assert window.see("detached") == "[wscons: attached; Ctrl-] detaches]|[wscons: detached]"
+    assert termios.tcgetattr(window.slave) == window.settings
+    daemon.client.type(".")
+    assert daemon.program.expect(".") == b"x."
+
+
+def test_keys_are_sent_as_the_dialect_has_them(start_daemon, attach):
+    daemon = start_daemon("--dialect", "sun")
+    daemon.program.write("ready")
+    window = attach()
+    window.see("ready")
+    window.write("\x7f⟦5~é\r")
+    assert daemon.program.expect("\r") == b"\b\x1b[216z\xe9\r"
+
+
+def test_a_resized_window_is_painted_anew(daemon, attach):
+    daemon.program.write("0123456789" * 5 + "end")
+    window = attach((50, 5))
+    assert "end" not in window.see("0123456789" * 5)
+    window.screen.terminal.resize(Size(60, 5))
+    termios.tcsetwinsize(window.fd, (5, 60))
+    window.see("789end")
+
+
+def test_a_window_that_is_not_read_stalls_nothing_and_catches_up(daemon, attach):
+    daemon.program.write("ready")
+    window = attach()
+    window.see("ready")
+    daemon.program.write("".join(f"⟦3{n % 7}m{n} " for n in range(1_000_000)) + "last")
+    window.see("last")
+
+
+def test_the_terminal_is_restored_when_the_daemon_goes(daemon, attach):
+    daemon.program.write("⟦?25l⟦?2004hready")
+    window = attach()
+    window.see("ready")
+    daemon.process.kill()
+    window.see("the console has closed")
+    assert window.process.wait(20) == 0
+    assert termios.tcgetattr(window.slave) == window.settings
+    terminal = window.screen.terminal
+    assert (terminal.cursor_visible, terminal.bracketed_paste, terminal.grid.autowrap) == (True, False, True)
+
+
+def test_the_console_cannot_attach_to_itself(start_daemon):
+    start_daemon("--", "sh", "-c", f"{COMMANDS}/wscons attach; exec cat").see("this terminal is the console itself")

@@ -1,0 +1,126 @@
+"""The stack, through the Python client."""
+
+import errno
+import fcntl
+import os
+import re
+
+import pytest
+
+from tests.running import Line
+from tests.waiting import eventually
+
+
+def error_of(call, *arguments):
+    with pytest.raises(OSError) as caught:  # noqa: PT011
+        call(*arguments)
+    return caught.value.errno
+
+
+def test_output_goes_to_the_top_entry_alone_and_comes_back(daemon, new_pty):
+    lower, upper = new_pty().raw(), new_pty().raw()
+    daemon.program.write("before")
+    daemon.client.redirect(lower.slave)
+    daemon.program.write("one")
+    daemon.client.redirect(upper.slave)
+    daemon.program.write("two")
+    assert [daemon.client.is_redirected(pty.slave) for pty in (lower, upper)] == [False, True]
+    daemon.client.release(upper.slave)
+    daemon.program.write("three")
+    daemon.client.release(lower.slave)
+    daemon.program.write("after")
+    assert (lower.expect("three"), upper.expect("two")) == (b"onethree", b"two")
+    lines = daemon.text().splitlines()
+    assert [line for line in lines if not line.startswith("[wscons:")] == ["before", "after"]
+    assert lines[1] == f"[wscons: the console is redirected to {lower.path}]"
+
+
+def test_output_right_after_a_close_is_not_lost(daemon, new_pty):
+    for attempt in range(50):
+        target = new_pty()
+        daemon.client.redirect(target.slave)
+        target.close()
+        daemon.program.write(f"line {attempt}\r\n")
+        assert daemon.text().endswith(f"line {attempt}")
+
+
+def test_a_target_leaves_from_any_depth_and_a_second_push_raises_it(daemon, new_pty):
+    first, second, third = new_pty(), new_pty(), new_pty()
+    before = daemon.open_descriptors()
+    for target in (first, second, third, first):
+        daemon.client.redirect(target.slave)
+    third.close()
+    stack = eventually(lambda: daemon.client.status()["stack"], lambda stack: len(stack) == 2)
+    assert [entry["tty"] for entry in stack] == [first.path, second.path]
+    assert daemon.open_descriptors() == before + 2
+
+
+def test_a_target_is_known_by_its_device(daemon, new_pty):
+    target = new_pty().raw()
+    with open(os.open(target.path, os.O_RDWR | os.O_NOCTTY), "rb") as other:
+        daemon.client.redirect(other)
+    assert daemon.client.is_redirected(target.slave)
+    assert daemon.client.is_redirected(target.fd)  # the master stands for its slave
+    daemon.program.write("still")
+    assert target.expect("still") == b"still"
+
+
+def test_only_the_top_entry_gives_input_and_only_if_asked(daemon, new_pty):
+    typist, watcher = new_pty().raw(), new_pty().raw()
+    daemon.client.redirect(typist.slave)
+    program = daemon.program
+    typist.write("keys")
+    assert program.expect("keys") == b"keys"
+    daemon.client.redirect(watcher.slave, input=False)
+    typist.write("covered")
+    watcher.write("its own")
+    assert Line(typist.slave).expect("covered")
+    assert Line(watcher.slave).expect("its own")
+    daemon.client.type("keyboard")
+    assert program.expect("keyboard") == b"keyboard"
+
+
+def test_the_callers_flags_stay(daemon, new_pty):
+    target = new_pty()
+    flags = fcntl.fcntl(target.slave, fcntl.F_GETFL)
+    daemon.client.redirect(target.slave)
+    assert fcntl.fcntl(target.slave, fcntl.F_GETFL) == flags
+
+
+def test_a_stalled_target_skips_and_says_how_much(daemon, new_pty):
+    target = new_pty().raw()
+    daemon.client.redirect(target.slave)
+    daemon.program.write(b"." * 3_000_000)
+    daemon.client.status()
+    received = target.expect("too slow for]\r\n")
+    assert received.count(b".") + int(re.search(rb"skipped (\d+) bytes", received)[1]) == 3_000_000
+
+
+def test_what_a_departed_target_never_took_reaches_the_screen(daemon, new_pty):
+    target = new_pty().raw()
+    daemon.client.redirect(target.slave)
+    daemon.program.write(b"." * 200_000 + b"\r\nthe end")
+    daemon.client.release(target.slave)
+    assert daemon.text().endswith("the end")
+
+
+def test_errors_are_those_of_solaris(daemon, new_pty, tmp_path):
+    client, target = daemon.client, new_pty()
+    with (tmp_path / "file").open("w") as file:
+        for call in (client.redirect, client.is_redirected, client.release):
+            assert error_of(call, file) == errno.ENOSTR
+            assert error_of(call, 9999) == error_of(call, -1) == errno.EBADF
+    assert error_of(client.redirect, daemon.program.fd) == errno.EINVAL
+    assert not client.is_redirected(daemon.program.fd)
+    assert error_of(client.release, target.slave) == errno.EINVAL
+    with open(os.open(target.path, os.O_RDONLY | os.O_NOCTTY), "rb") as read_only:
+        assert error_of(client.redirect, read_only, False) == errno.EBADF
+    assert client.status()["stack"] == []
+
+
+def test_the_stack_has_a_limit(daemon, new_pty):
+    targets = [new_pty() for _ in range(65)]
+    for target in targets[:64]:
+        daemon.client.redirect(target.slave)
+    assert error_of(daemon.client.redirect, targets[64].slave) == errno.ENOSPC
+    daemon.client.redirect(targets[0].slave)

@@ -1,0 +1,42 @@
+from evdev import ecodes
+
+from wscons._input.key_state import PRESS, RELEASE, REPEAT, KeyState
+from wscons._keys import KeyPress, Modifiers
+
+A, SHIFT, CTRL = ecodes.KEY_A, ecodes.KEY_LEFTSHIFT, ecodes.KEY_RIGHTCTRL
+
+
+def test_a_modifier_holds_across_keyboards_until_its_own_goes():
+    state = KeyState()
+    assert state.handle("pedal", CTRL, PRESS) is None
+    assert state.handle("keyboard", A, PRESS) == KeyPress("a", Modifiers.CTRL)
+    state.forget("pedal")
+    assert state.handle("keyboard", A, REPEAT) == KeyPress("a")
+
+
+def test_shift_holds_until_both_are_released():
+    state = KeyState()
+    for code, action in [(SHIFT, PRESS), (ecodes.KEY_RIGHTSHIFT, PRESS), (SHIFT, RELEASE)]:
+        state.handle("keyboard", code, action)
+    assert state.handle("keyboard", A, PRESS).key == "A"
+
+
+def test_a_key_pressed_elsewhere_does_not_repeat_but_modifiers_count():
+    state = KeyState()
+    state.synchronize("keyboard", [ecodes.KEY_ENTER, SHIFT])
+    assert state.handle("keyboard", ecodes.KEY_ENTER, REPEAT) is None
+    assert state.handle("keyboard", A, PRESS).key == "A"
+
+
+def test_a_held_caps_lock_toggles_once_and_spares_digits():
+    state = KeyState()
+    state.handle("keyboard", ecodes.KEY_CAPSLOCK, PRESS)
+    state.handle("keyboard", ecodes.KEY_CAPSLOCK, REPEAT)
+    assert [state.handle("keyboard", code, PRESS).key for code in (A, ecodes.KEY_1)] == ["A", "1"]
+
+
+def test_num_lock_chooses_the_keypad_meaning():
+    state = KeyState()
+    assert state.handle("keyboard", ecodes.KEY_KP8, PRESS).key == "Up"
+    state.handle("keyboard", ecodes.KEY_NUMLOCK, PRESS)
+    assert state.handle("keyboard", ecodes.KEY_KP8, PRESS).key == "8"
