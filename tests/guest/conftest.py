@@ -1,0 +1,93 @@
+"""One boot serves every test. A guest that cannot start fails them: nothing here skips."""
+
+import re
+import shutil
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, suppress
+
+import pytest
+
+from tests.guest.guest import Guest
+from tests.guest.image import CHECKOUT, HERE, build_wheels, cached_image
+
+EVIDENCE = CHECKOUT / "build" / "guest-failures"
+FRESH_PROMPT = r"""set -e
+if [ -e /etc/default/wscons ]; then systemctl stop wsconsd; rm /etc/default/wscons; fi
+systemctl reset-failed
+systemctl start wsconsd
+systemctl stop wscons-getty@console
+printf '\033c' >/run/wscons/console
+systemctl start wscons-getty@console
+chvt 8
+"""
+
+
+def keep_evidence(machine, name):
+    folder = EVIDENCE / re.sub(r"[^\w.-]+", "_", name)
+    folder.mkdir(parents=True, exist_ok=True)
+    # Each part may be what broke.
+    with suppress(Exception):
+        shutil.copy(machine.serial_log, folder)
+    with suppress(Exception):
+        machine.screenshot().save(folder / "screen.png")
+    with suppress(Exception):
+        (folder / "journal.txt").write_text(machine.run("journalctl -b -n 300 --no-pager", timeout=20))
+    return f"The screenshot, serial log and journal are in {folder}"
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.path.is_relative_to(HERE):
+            item.add_marker(pytest.mark.guest)
+            item.add_marker(pytest.mark.timeout(400, func_only=True))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item, call):
+    report = yield
+    if report.failed and (machine := item.funcargs.get("booted")):
+        report.sections.append(("guest", keep_evidence(machine, item.name)))
+    return report
+
+
+@pytest.fixture(scope="session")
+def booted(tmp_path_factory):
+    """wscons is installed and enabled, and the guest has been booted with it."""
+    shutil.rmtree(EVIDENCE, ignore_errors=True)
+    folder = tmp_path_factory.mktemp("guest")
+    (folder / "share").mkdir()
+    with ThreadPoolExecutor() as pool:
+        wheels = pool.submit(build_wheels, folder / "share" / "wheels")
+        with closing(Guest(cached_image(), folder)) as machine:
+            try:
+                machine.boot()
+                wheels.result()
+                machine.install()
+                machine.reboot()
+                machine.screen_after_boot = machine.see_last("guest login:")
+            except Exception as error:
+                error.add_note(keep_evidence(machine, "boot"))
+                raise
+            yield machine
+
+
+@pytest.fixture
+def guest(booted):
+    """The service runs without options, and shows a new login prompt."""
+    booted.run(FRESH_PROMPT)  # far quicker than restarting the daemon
+    booted.see(lambda text: text.startswith("\nDebian") and text.endswith("guest login:"))
+    return booted
+
+
+@pytest.fixture
+def shell(guest):
+    guest.log_in()
+    return guest
+
+
+@pytest.fixture
+def stopped(booted):
+    """No daemon runs. One that the test starts by hand, with its pid in /run/by-hand, is ended afterwards."""
+    booted.stop_service()
+    yield booted
+    booted.run("pid=$(cat /run/by-hand) || exit 0; rm /run/by-hand; kill $pid; while kill -0 $pid; do sleep 0.1; done")

@@ -1,0 +1,127 @@
+"""A QEMU guest with a framebuffer and a PS/2 keyboard, under software emulation."""
+
+import json
+import shlex
+import socket
+import subprocess
+import time
+from contextlib import suppress
+
+from PIL import Image
+from qemu.qmp.legacy import QEMUMonitorProtocol
+
+from tests.waiting import eventually
+
+BOOT_TIMEOUT = 300
+WIDTH, HEIGHT = 1024, 768
+
+# QEMU's names for the keys of a US keyboard, with the characters on each.
+_KEYCAPS = {
+    **{letter: letter + letter.upper() for letter in "abcdefghijklmnopqrstuvwxyz"},
+    **{digit: digit + symbol for digit, symbol in zip("1234567890", "!@#$%^&*()", strict=True)},
+    "grave_accent": "`~",
+    "minus": "-_",
+    "equal": "=+",
+    "bracket_left": "[{",
+    "bracket_right": "]}",
+    "backslash": "\\|",
+    "semicolon": ";:",
+    "apostrophe": "'\"",
+    "comma": ",<",
+    "dot": ".>",
+    "slash": "/?",
+    "spc": " ",
+    "ret": "\n",
+    "tab": "\t",
+}
+_CHORDS = {cap: "shift-" * shifted + key for key, caps in _KEYCAPS.items() for shifted, cap in enumerate(caps)}
+
+
+class Machine:
+    def __init__(self, image, folder):
+        """The guest sees `folder`/share as /share. The image is never changed."""
+        self.share, self.serial_log, self._folder = folder / "share", folder / "serial.log", folder
+        self._qmp_end, qemu_qmp = socket.socketpair()
+        self._agent, qemu_agent = socket.socketpair()
+        command = f"""qemu-system-x86_64 -accel tcg,thread=multi -cpu Nehalem -smp 2 -m 1024 -nic none -display none
+            -kernel {shlex.quote(str(image))}/vmlinuz -initrd {shlex.quote(str(image))}/initrd.img
+            -append 'root=/dev/vda rw console=ttyS0 console=tty0 mitigations=off'
+            -drive file={shlex.quote(str(image))}/disk.img,format=raw,if=virtio,snapshot=on
+            -vga none -device VGA,xres={WIDTH},yres={HEIGHT} -device qemu-xhci -serial file:serial.log
+            -chardev socket,id=qmp,fd={qemu_qmp.fileno()} -mon chardev=qmp,mode=control
+            -chardev socket,id=agent,fd={qemu_agent.fileno()}
+            -device virtio-serial -device virtserialport,chardev=agent,name=agent
+            -virtfs local,path=share,mount_tag=share,security_model=none,readonly=on"""
+        with qemu_qmp, qemu_agent:
+            fds = (qemu_qmp.fileno(), qemu_agent.fileno())
+            self._qemu = subprocess.Popen(shlex.split(command), cwd=folder, stdin=subprocess.DEVNULL, pass_fds=fds)
+        self._replies = self._agent.makefile("rb")
+        self._qmp = QEMUMonitorProtocol(self._qmp_end)
+
+    def boot(self):
+        self._qmp.connect()
+        self._await_agent()
+
+    def reboot(self):
+        self.run("systemd-run --on-active=1 --timer-property=AccuracySec=100ms systemctl reboot")
+        self._await_agent()
+
+    def close(self):
+        self._qemu.kill()
+        self._qemu.wait()
+        self._replies.close()
+        self._agent.close()
+        with suppress(Exception):  # it reports that QEMU has gone
+            self._qmp.close()
+
+    def _reply(self, timeout):
+        self._agent.settimeout(timeout)
+        line = self._replies.readline()
+        assert line, "QEMU has stopped"
+        return json.loads(line)
+
+    def _await_agent(self):
+        assert self._reply(BOOT_TIMEOUT) == {"booted": True}
+        self.attempt("systemctl is-system-running --wait", BOOT_TIMEOUT)
+
+    def attempt(self, command, timeout=90):
+        """The exit status and output of a shell command, run as root."""
+        self._agent.sendall(json.dumps({"command": command, "timeout": timeout}).encode() + b"\n")
+        reply = self._reply(timeout + 60)
+        return reply["status"], reply["output"].strip()
+
+    def run(self, command, timeout=90):
+        status, output = self.attempt(command, timeout)
+        assert status == 0, f"{command!r} ended with {status}:\n{output}"
+        return output
+
+    def wait(self, command, accept=bool):
+        """Runs a command until its output is accepted."""
+        return eventually(lambda: self.attempt(command)[1], accept, timeout=90, pause=0.2)
+
+    def qmp(self, command, **arguments):
+        return self._qmp.cmd(command, **arguments)
+
+    def hold(self, key, down=True):
+        event = {"type": "key", "data": {"down": down, "key": {"type": "qcode", "data": key}}}
+        self.qmp("input-send-event", events=[event])
+        time.sleep(0.015)  # the PS/2 controller's queue holds only 16 bytes
+
+    def press(self, *chords):
+        """Chords such as "ret" or "ctrl-alt-f2"."""
+        for chord in chords:
+            keys = chord.split("-")
+            for key in keys:
+                self.hold(key)
+            for key in reversed(keys):
+                self.hold(key, down=False)
+
+    def type(self, text):
+        self.press(*(_CHORDS[character] for character in text))
+
+    def screenshot(self):
+        """What QEMU's display adapter shows."""
+        path = self._folder / "screen.ppm"
+        self.qmp("screendump", filename=str(path))
+        with Image.open(path) as image:
+            return image.convert("RGB")

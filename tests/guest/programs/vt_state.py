@@ -1,0 +1,31 @@
+"""Runs in the guest: prints the kernel's state of VT number argv[1]."""
+
+import fcntl
+import json
+import os
+import struct
+import sys
+import termios
+
+KDGETMODE, KDGKBMODE, KDGETLED, VT_GETMODE = 0x4B3B, 0x4B44, 0x4B31, 0x5601
+
+
+def ask(request, layout):
+    return struct.unpack_from(layout, fcntl.ioctl(fd, request, bytes(8)))[0]
+
+
+fd = os.open(f"/dev/tty{sys.argv[1]}", os.O_RDWR | os.O_NOCTTY)
+# A line without its Enter counts as queued only outside canonical mode.
+before = termios.tcgetattr(fd)
+termios.tcsetattr(fd, termios.TCSANOW, [*before[:3], before[3] & ~termios.ICANON, *before[4:]])
+queued = ask(termios.FIONREAD, "i")
+termios.tcsetattr(fd, termios.TCSANOW, before)
+with open(f"/dev/vcs{sys.argv[1]}") as screen:
+    state = {
+        "screen": ["text", "graphics"][ask(KDGETMODE, "i")],
+        "keyboard": ["raw", "xlate", "mediumraw", "unicode", "off"][ask(KDGKBMODE, "i")],
+        "switching": ["auto", "process"][ask(VT_GETMODE, "b")],
+        "queued": queued,
+        "text": screen.read().strip(),
+    }
+print(json.dumps(state))

@@ -1,0 +1,112 @@
+"""A user's day, judged by QEMU's screenshots."""
+
+import io
+import shutil
+import string
+
+from PIL import Image
+
+from tests.guest.guest import PASSWORD, PROMPT
+from tests.guest.reading import Reader
+from wscons._fonts import load_typeface
+
+
+def test_boot_ends_at_a_login_prompt_on_the_framebuffer(booted):
+    assert "Debian GNU/Linux" in booted.screen_after_boot
+    assert "guest pts/" in booted.screen_after_boot
+    assert booted.run("systemd-analyze verify /etc/systemd/system/ws*.service") == ""
+
+
+def test_login_less_nano_and_logout(shell):
+    assert PASSWORD not in shell.text()
+
+    shell.type("seq -f 'line %g' 300 >lines; less lines\n")
+    assert shell.see_last("lines").startswith("line 1\nline 2\n")
+    shell.press("pgdn", "down")
+    shell.see(lambda text: text.startswith("line 49\n"))
+    shell.type("G")
+    shell.see_last("line 300\n(END)")
+    shell.type("q")
+    assert "line 300" not in shell.see_last(PROMPT)
+
+    shell.type("rm -f note; nano note\n")
+    assert "^X Exit" in shell.see("GNU nano")
+    shell.type("Hello wrld!x")
+    shell.press("backspace", "left", "left", "left", "left")
+    shell.type("o")
+    shell.press("home")
+    shell.type("> ")
+    shell.see_line("> Hello world!")
+    shell.press("ctrl-o")
+    shell.see("Write")
+    shell.press("ret")
+    shell.see("Wrote 1 line")
+    shell.press("ctrl-x")
+    shell.see_last(PROMPT)
+    assert shell.run("cat /home/tester/note") == "> Hello world!"
+
+    shell.type("echo $TERM $(stty size); exit\n")
+    shell.see_line("xterm-256color 48 128")
+    shell.log_in()
+
+
+def test_every_printable_key_arrives(shell):
+    everything = string.digits + string.ascii_letters + string.punctuation
+    shell.type("cat >typed\n" + everything + "\n")
+    shell.press("caps_lock", "a", "shift-b", "1", "caps_lock", "num_lock", "kp_7", "num_lock", "kp_enter", "ctrl-d")
+    shell.see_last(PROMPT)
+    assert shell.run("cat /home/tester/typed") == f"{everything}\nAb17"
+
+
+def test_a_held_key_repeats_until_released(guest):
+    guest.hold("z")
+    try:
+        guest.see("login: zzzzzzzz")
+    finally:
+        guest.hold("z", down=False)
+    guest.type("end")
+    guest.see_last("zend")
+
+
+def test_ctrl_c_stops_a_flood(shell):
+    shell.type("yes flood\n")
+    shell.see("flood\nflood\n")
+    shell.press("ctrl-c")
+    shell.see_last(PROMPT)
+
+
+def test_screenshot_command_equals_the_real_pixels(shell):
+    shell.type("printf '\\e[1;31mred \\e[0;48;2;10;200;30mgreen\\e[m\\n'\n")
+    shell.see_last(f"red green\n{PROMPT}")
+    shell.run("wscons screenshot /tmp/shot.png")
+    ours, real = Image.open(io.BytesIO(shell.fetch("/tmp/shot.png"))), shell.screenshot()
+    assert {(255, 0, 0), (10, 200, 30)} <= {colour for _, colour in real.getcolors()}
+    assert ours.tobytes() == real.tobytes()
+
+
+def test_sun_dialect_with_a_psf_font(booted):
+    font = booted.share / "font.psf.gz"
+    shutil.copy("/usr/share/consolefonts/Lat15-Terminus20x10.psf.gz", font)
+    how = {"reader": Reader(load_typeface(str(font))), "size": (80, 34)}
+    booted.start_service("--dialect sun --font /share/font.psf.gz")
+    booted.log_in(**how)
+    assert booted.screenshot().getpixel((0, 0)) == (255, 255, 255)
+    booted.type("read word; echo $word $TERM $(stty size)\n")
+    booted.wait("stty -F /run/wscons/console -a", lambda settings: " icanon" in settings)
+    booted.type("sux")
+    booted.press("backspace")
+    booted.type("m\n")
+    booted.see_line("sum sun 34 80", **how)
+
+
+def test_a_keyboard_plugged_in_later_works(guest):
+    guest.qmp("device_add", driver="usb-kbd", id="late")
+    try:
+        guest.wait("wscons status", lambda status: "USB Keyboard" in status)
+        guest.type("usb")  # QEMU sends keys to its newest keyboard
+        guest.see_last("login: usb")
+    finally:
+        guest.qmp("device_del", id="late")
+    guest.wait("wscons status", lambda status: "keyboard" in status and "USB" not in status)
+    guest.type("-ps2")
+    guest.see_last("login: usb-ps2")

@@ -1,0 +1,137 @@
+"""Holding the VT, and giving it back."""
+
+import pytest
+
+from tests.guest.guest import PROMPT
+
+HELD = {"screen": "graphics", "keyboard": "off", "switching": "process", "queued": 0, "text": ""}
+RESTORED = {"screen": "text", "keyboard": "unicode", "switching": "auto", "queued": 0, "text": ""}
+OPEN_KEYBOARDS = "ls -l /proc/$(systemctl show -P MainPID wsconsd)/fd | grep -c /dev/input/"
+
+
+@pytest.fixture(autouse=True)
+def clean_vt(booted):
+    """Boot messages, and those of other tests, may be on it."""
+    booted.run(r"dmesg --console-off; printf '\033[H\033[2J' >/dev/tty8")
+
+
+def start_by_hand(guest):
+    guest.run("wsconsd --capture -- sh -c 'echo by hand; exec cat' & echo $! >/run/by-hand")
+    guest.see("by hand")
+
+
+def test_stop_gives_back_a_working_kernel_console(shell):
+    shell.run("systemctl stop wsconsd")
+    assert shell.run("systemctl show -P Result wsconsd") == "success"
+    assert shell.vt_state() == RESTORED
+    shell.use_kernel_console()
+    shell.run("echo to the kernel >/dev/console")
+    shell.see("to the kernel", shell.kernel_reader)
+    shell.wait("pgrep -c -u tester bash", "0".__eq__)
+
+
+def test_nothing_typed_reaches_the_kernel(guest):
+    tty1 = guest.vt_state(1)
+    guest.log_in()
+    guest.type("half a line")
+    guest.see_last("half a line")
+    assert guest.vt_state() == HELD
+    assert guest.vt_state(1) == tty1
+
+
+def test_switching_away_and_back(shell):
+    shell.run("systemctl restart getty@tty1")
+    assert shell.run(OPEN_KEYBOARDS) == "1"
+    shell.press("ctrl-alt-f1")
+    shell.see_last("guest login:", reader=shell.kernel_reader)
+    assert shell.run(OPEN_KEYBOARDS) == "0"
+
+    shell.type("secret")
+    shell.run("echo written while away >/run/wscons/console")
+    assert "while away" in shell.run("wscons dump")
+    shell.see_last("login: secret", reader=shell.kernel_reader)
+    assert "while away" not in shell.text()
+
+    shell.press("ctrl-alt-f8")
+    shell.see("written while away")
+    shell.type("echo back\n")
+    assert "secret" not in shell.see_last(f"\nback\n{PROMPT}")
+
+
+def test_keys_after_the_switch_key_are_not_read_by_a_slow_daemon(guest):
+    guest.run("systemctl kill --kill-who=main -s STOP wsconsd")
+    guest.type("a")
+    guest.press("ctrl-alt-f1")
+    guest.type("bc")
+    guest.run("systemctl kill --kill-who=main -s CONT wsconsd")
+    guest.wait("cat /sys/class/tty/tty0/active", "tty1".__eq__)
+    assert guest.run("wscons dump").endswith("login: a")
+
+
+def test_a_vt_that_was_hung_up_and_reset_is_taken_again(guest):
+    guest.run("systemd-run --wait -p TTYPath=/dev/console -p TTYReset=yes -p TTYVHangup=yes true")
+    guest.run("kbd_mode -f -u -C /dev/tty8")
+    guest.type("x")
+    guest.see_last("login: x")
+    guest.type("yz")
+    guest.see_last("login: xyz")
+    state = guest.vt_state()
+    assert state["text"] in ("", "x")  # the key that reveals the reset has been echoed by then
+    assert state | {"text": ""} == HELD
+    guest.run("systemctl stop wsconsd")
+    guest.use_kernel_console()
+
+
+@pytest.mark.parametrize("signal", ["INT", "HUP", "KILL", "SEGV"])
+def test_any_death_restores_the_vt(stopped, signal):
+    start_by_hand(stopped)
+    stopped.run(f"kill -{signal} $(cat /run/by-hand); rm /run/by-hand")
+    stopped.use_kernel_console()
+    assert stopped.vt_state() == RESTORED
+    stopped.run("head -c 100000 /dev/zero >/dev/console")
+
+
+def test_killing_the_whole_unit_restores_the_vt_and_restarts_it(guest):
+    guest.run("systemctl kill -s KILL wsconsd")
+    guest.wait("journalctl -u wsconsd -n 30", lambda log: "gave VT 8 back to the kernel" in log)
+    guest.wait("systemctl show -P NRestarts -P SubState wsconsd", lambda state: state.split() == ["1", "running"])
+    guest.log_in()
+    guest.run("systemctl stop wsconsd")
+    guest.use_kernel_console()
+    assert guest.vt_state() == RESTORED
+
+
+def test_a_start_that_fails_halfway_restores_the_vt(stopped):
+    status, output = stopped.attempt("wsconsd --capture -- /no/such/program")
+    assert status == 1
+    assert output.startswith("wsconsd: cannot run '/no/such/program': no such file or directory (")
+    assert stopped.vt_state() == RESTORED
+    stopped.use_kernel_console()
+
+
+def test_stopping_while_away_leaves_the_other_vt_in_front(guest):
+    guest.run("chvt 3; systemctl stop wsconsd")
+    try:
+        assert guest.run("cat /sys/class/tty/tty0/active") == "tty3"
+        assert guest.vt_state() == RESTORED
+    finally:
+        guest.run("chvt 1")
+
+
+def test_a_second_daemon_is_refused(guest):
+    for command, complaint in [
+        ("wsconsd", "a daemon is already running in /run/wscons"),
+        ("wsconsd --vt 8 --runtime-dir /run/second", "another program holds /dev/tty8"),
+    ]:
+        status, output = guest.attempt(command)
+        assert (status, output.partition(" (")[0]) == (1, f"wsconsd: {complaint}")
+    guest.type("fine")
+    guest.see_last("login: fine")
+
+
+@pytest.mark.parametrize(("groups", "device"), [("", "open /dev/fb0"), ("-G video", "take /dev/tty0")])
+def test_a_forbidden_device_is_named(stopped, groups, device):
+    status, output = stopped.attempt(f"runuser -u tester -g tester {groups} -- wsconsd")
+    assert status == 1
+    assert output.startswith(f"wsconsd: cannot {device}: permission denied (run as root")
+    assert "\n" not in output
