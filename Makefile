@@ -2,14 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 CORE := $(wildcard cext/*.c cext/*.h cext/*.py cext/*.cdef) setup.py pyproject.toml
 WARNINGS := -std=gnu11 -O2 -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Werror
+SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all
+FUZZ_SECONDS ?= 900
 
-.PHONY: run test test-quick lint clean
+.PHONY: run test test-quick lint sanitize fuzz reference terminfo clean
 .DELETE_ON_ERROR:
 
 run: .venv/built
 	@$(BIN)/python -m wscons._cli.demo
 
-test: guest-packages lint
+test: guest-packages lint sanitize
 	$(BIN)/pytest
 
 test-quick: test-packages lint
@@ -20,7 +22,29 @@ lint: .venv/tools
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/python cext/widths.py build/generated
-	for source in cext/*.c; do $(CC) $(WARNINGS) -Ibuild/generated -c $$source -o /dev/null || exit; done
+	for source in cext/*.c tests/fuzz/*.c; do $(CC) $(WARNINGS) -Icext -Ibuild/generated -c $$source -o /dev/null || exit; done
+
+# A copy of the package gets a core built with ASan and UBSan, and the tests that reach the core run on it.
+sanitize: test-packages .venv/tools
+	rm -rf build/sanitized
+	CFLAGS='$(SANITIZERS) -O1 -g' LDFLAGS='$(SANITIZERS)' $(BIN)/python setup.py --quiet \
+	    build --build-base build/sanitized --build-lib build/sanitized/lib
+	PYTHONPATH=build/sanitized/lib PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0 \
+	    LD_PRELOAD=$$($(CC) -print-file-name=libasan.so) \
+	    $(BIN)/pytest --quiet --capture=sys --sanitized tests/emulator tests/dialects tests/display
+
+fuzz: .venv/tools
+	@tests/install-packages.sh clang libclang-rt-dev
+	$(BIN)/python cext/widths.py build/generated
+	$(BIN)/python -m tests.fuzz.prepare build/fuzz
+	clang -O1 -g -fsanitize=fuzzer $(SANITIZERS) -Icext -Ibuild/generated cext/*.c tests/fuzz/target.c -o build/fuzz/target
+	cd build/fuzz && ./target -max_total_time=$(FUZZ_SECONDS) -max_len=6000 -timeout=10 -print_final_stats=1 corpus
+
+reference: .venv/built
+	$(BIN)/python -m tests.dialects.reference >docs/sequences.md
+
+terminfo:
+	tic -x -o daemon/wscons/_terminfo daemon/wscons/_terminfo/entries.ti
 
 clean:
 	rm -rf .venv build daemon/*.egg-info daemon/wscons/*.so
@@ -43,7 +67,8 @@ lint: .venv/built
 
 .PHONY: test-packages guest-packages
 test-packages:
-	@tests/install-packages.sh gcc libc6-dev python3-dev python3-venv console-setup-linux ncurses-term less nano
+	@tests/install-packages.sh gcc libc6-dev python3-dev python3-venv console-setup-linux ncurses-term \
+	    less nano vim tmux htop vttest libvterm-dev
 
 guest-packages: test-packages
 	@tests/install-packages.sh qemu-system-x86 mmdebstrap e2fsprogs

@@ -73,6 +73,9 @@ void ws_scroll(ws_grid *grid, int top, int count)
 {
     int height = grid->bottom + 1 - top, gap = min(abs(count), height);
     bool whole_rows = grid->left == 0 && grid->right == grid->cols - 1;
+    if (grid->on_scrolled_off && count > 0 && top == 0 && whole_rows)
+        for (int y = 0; y < gap; y++)
+            grid->on_scrolled_off(line_at(grid, y));
     if (whole_rows && height == grid->rows) {
         int origin = grid->page.origin + (count > 0 ? gap : height - gap);
         grid->page.origin = origin < height ? origin : origin - height;

@@ -42,6 +42,8 @@ typedef struct {
     int used; /* cells from here on are all zeros, so a short line is cheap to clear */
 } ws_line;
 
+typedef void (*ws_line_watcher)(const ws_line *line);
+
 typedef struct {
     ws_line *lines; /* a ring */
     int origin;     /* the ring's index of the top row */
@@ -63,6 +65,9 @@ typedef struct {
     int scroll_step; /* rows that a line feed scrolls; 0 wraps to the top instead */
     bool tab_stops[WS_MAX_SIDE];
     uint32_t charmap[256]; /* the character of each byte; 0 prints nothing */
+
+    /* If set, it is shown each row that scrolls off the top of the screen. */
+    ws_line_watcher on_scrolled_off;
 
     /* Traits of the dialect. */
     bool wraps_at_once;

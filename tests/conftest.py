@@ -1,8 +1,21 @@
 from contextlib import ExitStack, closing
+from pathlib import Path
 
 import pytest
 
 from tests.running import Daemon, Pty
+from wscons import _native
+
+
+def pytest_addoption(parser):
+    parser.addoption("--sanitized", action="store_true", help="refuse to run on a core without ASan and UBSan")
+
+
+def pytest_configure(config):
+    if config.getoption("--sanitized"):
+        core = Path(_native.__file__).read_bytes()
+        if b"__asan_report" not in core or b"__ubsan_handle" not in core:
+            raise pytest.UsageError(f"{_native.__file__} was built without the sanitizers")
 
 
 @pytest.fixture(autouse=True)

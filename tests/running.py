@@ -44,6 +44,10 @@ class Line:
             self.received += os.read(self.fd, 65536)
         return self.received
 
+    def take(self):
+        received, self.received = self.poll(), b""
+        return received
+
     def expect(self, ending):
         """Returns all that came since the last call."""
         received = eventually(self.poll, lambda data: data.endswith(as_bytes(ending)), pause=0.001)
@@ -77,12 +81,7 @@ class Pty(Line):
         return subprocess.Popen(["setsid", "--ctty", *command], **streams, **options)
 
     def see(self, wanted):
-        def text():
-            self.screen.feed(self.poll())
-            self.received = b""
-            return self.screen.text
-
-        return eventually(text, lambda seen: wanted in seen)
+        return eventually(lambda: self.screen.feed(self.take()).text, lambda seen: wanted in seen)
 
 
 class Daemon:

@@ -7,7 +7,7 @@ from wscons._dialects import find
 from wscons._emulator.dialect import Size
 from wscons._emulator.snapshot import snapshot
 from wscons._emulator.stream import Stream
-from wscons._emulator.terminal import Terminal
+from wscons._emulator.terminal import Profile, Terminal
 
 
 def as_bytes(text):
@@ -17,7 +17,7 @@ def as_bytes(text):
 
 class Screen:
     def __init__(self, output=b"", dialect="xterm", size=(10, 4), encoding=None):
-        self.terminal = Terminal(find(dialect), Size(*size), encoding)
+        self.terminal = Terminal(Profile(find(dialect), encoding), Size(*size))
         self.stream = Stream(self.terminal)
         self.replies = b""
         self.feed(output)

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import fcntl
 import mmap
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from wscons._native import ffi
 from wscons._native import lib as lib
 
 if TYPE_CHECKING:
-    from wscons._native import Blitter, Grid, Scanner, Surface, Table
+    from wscons._native import Blitter, Grid, Line, Scanner, Surface, Table
 
 
 def _owned(pointer: object, free: object) -> Any:
@@ -52,10 +54,24 @@ def read_surface(surface: Surface, pixel_count: int) -> bytes:
     return bytes(rgb)
 
 
+def _line_bytes(line: Line) -> bytes:
+    return bytes(ffi.buffer(line.cells, line.used * ffi.sizeof("ws_cell")))
+
+
 def row_bytes(grid: Grid, y: int) -> bytes:
     """A copy of a row's cells, without the plain blanks known to end it."""
-    line = lib.ws_grid_line(grid, y)
-    return bytes(ffi.buffer(line.cells, line.used * ffi.sizeof("ws_cell")))
+    return _line_bytes(lib.ws_grid_line(grid, y))
+
+
+@contextmanager
+def watching_scrolled_rows(grid: Grid, receive: Callable[[bytes], None]) -> Iterator[None]:
+    """`receive` is called from C, so it must not raise."""
+    grid.on_scrolled_off = callback = ffi.callback("ws_line_watcher", lambda line: receive(_line_bytes(line)))
+    try:
+        yield
+    finally:
+        grid.on_scrolled_off = ffi.NULL
+        del callback
 
 
 def scanned_string(scanner: Scanner) -> bytes:

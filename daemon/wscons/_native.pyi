@@ -8,6 +8,9 @@ class Array(Protocol[_T]):
     def __getitem__(self, index: int) -> _T: ...
     def __setitem__(self, index: int, value: _T) -> None: ...
 
+class Flags(Protocol):
+    def __setitem__(self, index: int | slice, value: bool | bytes) -> None: ...
+
 class Line:
     cells: object
     used: int
@@ -31,8 +34,9 @@ class Grid:
     autowrap: bool
     reverse_wrap: bool
     scroll_step: int
-    tab_stops: Array[bool] | list[bool]
+    tab_stops: Flags
     charmap: list[int]
+    on_scrolled_off: object
     wraps_at_once: bool
     erase_keeps: int
 

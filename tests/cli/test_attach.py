@@ -51,6 +51,16 @@ def test_keys_are_sent_as_the_dialect_has_them(start_daemon, attach):
     assert daemon.program.expect("\r") == b"\b\x1b[216z\xe9\r"
 
 
+def test_the_recall_key_empties_the_stack(daemon, attach, new_pty):
+    daemon.client.redirect(new_pty().slave)
+    daemon.client.redirect(new_pty().slave)
+    window = attach()
+    window.see("Ctrl-Alt-Home brings it back")
+    window.write("⟦1;7H")
+    window.see("the console is back")
+    assert daemon.client.status()["stack"] == []
+
+
 def test_a_resized_window_is_painted_anew(daemon, attach):
     daemon.program.write("0123456789" * 5 + "end")
     window = attach((50, 5))

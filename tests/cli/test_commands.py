@@ -1,6 +1,7 @@
 import io
 import json
 import os
+import subprocess
 
 from PIL import Image
 
@@ -36,6 +37,28 @@ def test_render_uses_the_dialects_size_and_the_outputs_name(tmp_path):
     output_of("render", "--dialect", "sun", "--font", "builtin", "-o", tmp_path / "out.png", "-")
     with Image.open(tmp_path / "out.png") as picture:
         assert (picture.size, picture.getpixel((100, 100))) == ((640, 544), (255, 255, 255))
+
+
+def test_render_with_scrollback_prints_a_whole_log():
+    log = "".join(f"[ ⟦32mOK⟦m ] line {number}\r\n" for number in range(5000)) + "⟦?1049h" + "pager\n" * 50 + "⟦?1049l"
+    text = output_of("render", "--scrollback", "-", stdin=as_bytes(log)).decode()
+    assert text == "".join(f"[ OK ] line {number}\n" for number in range(5000))
+
+
+def test_render_trace():
+    lines = output_of("render", "--dialect", "sun", "--trace", "-", stdin=as_bytes("hi⟦p⟦?25l")).decode().splitlines()
+    assert [line.split() for line in lines] == [
+        ["2", "CSI", "p", "SUNBOW", "Black", "on", "white"],
+        ["5", "CSI", "?25l", "-", "ignored"],
+    ]
+
+
+def test_render_streams_in_bounded_memory():
+    endless_string, queries = r"printf '\033]0;'; head -c 300M /dev/zero", r"yes $'\033[6n' | head -c 5M"
+    render = f"ulimit -v 200000; {COMMANDS}/wscons render --format json -"
+    command = f"({endless_string}; {queries}; printf end) | ({render})"
+    screen = json.loads(subprocess.run(["bash", "-c", command], capture_output=True, check=True).stdout)
+    assert (screen["lines"][-1], len(screen["replies"])) == ("end", 2**20)
 
 
 def test_dump_and_screenshot_agree_with_render(daemon, tmp_path):

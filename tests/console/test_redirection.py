@@ -32,7 +32,7 @@ def test_output_goes_to_the_top_entry_alone_and_comes_back(daemon, new_pty):
     assert (lower.expect("three"), upper.expect("two")) == (b"onethree", b"two")
     lines = daemon.text().splitlines()
     assert [line for line in lines if not line.startswith("[wscons:")] == ["before", "after"]
-    assert lines[1] == f"[wscons: the console is redirected to {lower.path}]"
+    assert lines[1] == f"[wscons: the console is redirected to {lower.path}; Ctrl-Alt-Home brings it back]"
 
 
 def test_output_right_after_a_close_is_not_lost(daemon, new_pty):

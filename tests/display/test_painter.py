@@ -77,6 +77,19 @@ def test_sun_is_black_on_white_to_the_edges_until_inverted_or_flashed():
     assert flashed.getpixel((0, 0)) == BLACK
 
 
+def test_minix_draws_underline_as_cyan():
+    picture = Canvas(Screen("⟦4mg", "minix")).picture()
+    assert picture.crop((0, 0, 8, 16)).tobytes() == glyph("g", (0, 0xAA, 0xAA), BLACK)
+
+
+def test_palette_changes_reach_what_is_already_drawn():
+    canvas = Canvas(Screen("⟦31mg", size=(2, 1)))
+    canvas.paint()
+    canvas.paint("␛]4;1;#010203\a␛]11;#040506\a␛]12;#070809\a")
+    assert canvas.picture().crop((0, 0, 8, 16)).tobytes() == glyph("g", (1, 2, 3), (4, 5, 6))
+    assert canvas.picture().getpixel((12, 8)) == (7, 8, 9)
+
+
 def test_only_damage_is_drawn():
     canvas = Canvas(Screen(size=(80, 24)))
     assert canvas.paint() == 80 * 24

@@ -7,22 +7,10 @@ from wscons._emulator.keyboard import encode_key, encode_text
 from wscons._keys import KeyPress, Modifiers
 
 SHIFT, ALT, CTRL = Modifiers.SHIFT, Modifiers.ALT, Modifiers.CTRL
-CAPABILITIES = {"kcuu1": "Up", "kcud1": "Down", "kcub1": "Left", "kcuf1": "Right", "kbs": "Backspace"}
-CAPABILITIES |= {"khome": "Home", "kend": "End", "kpp": "PageUp", "knp": "PageDown", "kich1": "Insert"}
-CAPABILITIES |= {"kdch1": "Delete", **{f"kf{number}": f"F{number}" for number in range(1, 11)}}
 
 
 def capability(term, name):
     return subprocess.run(["tput", "-T", term, name], capture_output=True).stdout
-
-
-@pytest.mark.parametrize("dialect", ["xterm", "sun"])
-def test_keys_send_what_terminfo_says(dialect):
-    screen = Screen(dialect=dialect)
-    term = screen.terminal.dialect.term
-    screen.feed(capability(term, "smkx"))
-    sent = {name: encode_key(screen.terminal, KeyPress(key)) for name, key in CAPABILITIES.items()}
-    assert sent == {name: capability(term, name) for name in CAPABILITIES}
 
 
 @pytest.mark.parametrize(

@@ -40,4 +40,4 @@ def test_a_small_window_is_clipped_and_follows_the_cursor():
 def test_keys_are_found_among_text():
     parts = list(KeyReader(find("xterm").keys).split("ab\x1bOA\x7f\x1b[1;5Dé\b\x1bx"))
     keys = [KeyPress("Up"), KeyPress("Backspace"), KeyPress("Left", Modifiers.CTRL)]
-    assert parts == ["ab", *keys, "é\b", KeyPress("Escape"), "x"]
+    assert parts == ["ab", *keys, "é\b\x1bx"]

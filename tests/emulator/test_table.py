@@ -7,7 +7,7 @@ from wscons._emulator.dialect import Op, Rule, Size
 from wscons._emulator.snapshot import snapshot
 from wscons._emulator.stream import Stream
 from wscons._emulator.table import compiled
-from wscons._emulator.terminal import Terminal
+from wscons._emulator.terminal import Profile, Terminal
 
 
 def sun_with(sequence):
@@ -16,7 +16,7 @@ def sun_with(sequence):
 
 
 def test_a_new_row_needs_no_c():
-    terminal = Terminal(sun_with("CSI > n $ z"), Size(10, 1))
+    terminal = Terminal(Profile(sun_with("CSI > n $ z")), Size(10, 1))
     Stream(terminal).feed(b"\x1b[>$za\x1b[>2$zb")
     assert snapshot(terminal)["lines"] == ["   a  b"]
 

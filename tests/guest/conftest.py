@@ -11,13 +11,11 @@ from tests.guest.guest import Guest
 from tests.guest.image import CHECKOUT, HERE, build_wheels, cached_image
 
 EVIDENCE = CHECKOUT / "build" / "guest-failures"
-FRESH_PROMPT = r"""set -e
+FRESH_PROMPT = """set -e
 if [ -e /etc/default/wscons ]; then systemctl stop wsconsd; rm /etc/default/wscons; fi
 systemctl reset-failed
 systemctl start wsconsd
-systemctl stop wscons-getty@console
-printf '\033c' >/run/wscons/console
-systemctl start wscons-getty@console
+systemctl restart wscons-getty@console
 chvt 8
 """
 

@@ -61,7 +61,7 @@ class Guest(Machine):
         self.see_last(PROMPT, **how)
 
     def stop_service(self):
-        self.run("systemctl stop wsconsd; rm -f /etc/default/wscons; systemctl reset-failed")
+        self.run("chvt 8; systemctl stop wsconsd; chvt 1; rm -f /etc/default/wscons; systemctl reset-failed")
 
     def start_service(self, options=""):
         self.stop_service()

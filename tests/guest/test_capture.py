@@ -41,11 +41,20 @@ def test_a_stalled_target_does_not_stall_writers(guest, pty):
     guest.wait("tail -c 100 /run/pty.log", lambda tail: "wscons: skipped" in tail)
 
 
-def test_a_query_on_dev_console_is_not_answered_into_the_login(guest):
+def test_a_query_on_dev_console_is_answered_to_its_reader_alone(guest):
+    assert guest.run("python3 -S /share/programs/ask_console.py /dev/console", timeout=30) == "48;128"
     guest.run(r"printf '\033[6n\033[cdone' >/dev/console")
     guest.see_last("login: done")
     guest.type("x")
     guest.see_last("login: donex")
+    assert guest.vt_state()["queued"] == 0
+
+
+def test_the_keyboard_can_bring_the_console_back(guest, pty):
+    guest.run(f"wscons redirect {pty}")
+    guest.see("Ctrl-Alt-Home brings it back")
+    guest.press("ctrl-alt-home")
+    guest.see("the console is back")
 
 
 @pytest.mark.parametrize("loop", ["/dev/console", "/dev/tty0", "/dev/tty8", "/run/wscons/console"])

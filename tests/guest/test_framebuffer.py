@@ -48,8 +48,12 @@ def test_a_palette_mode_is_refused_by_name(vfb):
     assert output.startswith("wsconsd: cannot use /dev/fb1: its 8-bit mode is not true colour")
 
 
-def test_an_enabled_service_starts_when_the_framebuffer_appears(stopped):
-    stopped.run("udevadm trigger --settle --action=remove /dev/fb0")
-    stopped.wait("systemctl is-active dev-fb0.device", "inactive".__eq__)
-    stopped.run("udevadm trigger --settle --action=add /sys/class/graphics/fb0")
-    assert "pts/" in stopped.see_last("guest login:")
+def test_a_late_framebuffer_starts_the_service_unless_logins_are_barred(stopped):
+    appear = "udevadm trigger --settle --action=add /sys/class/graphics/fb0"
+    try:
+        stopped.run(f"systemctl stop systemd-user-sessions; {appear}")
+        assert stopped.attempt("systemctl is-active wsconsd")[1] == "inactive"
+    finally:
+        stopped.run("systemctl start systemd-user-sessions")
+    stopped.run(appear)
+    stopped.see(lambda text: "pts/" in text and text.endswith("guest login:"))

@@ -21,7 +21,7 @@ def test_login_less_nano_and_logout(shell):
     assert PASSWORD not in shell.text()
 
     shell.type("seq -f 'line %g' 300 >lines; less lines\n")
-    assert shell.see_last("lines").startswith("line 1\nline 2\n")
+    shell.see("\n".join([*(f"line {number}" for number in range(1, 48)), "lines"]).__eq__)
     shell.press("pgdn", "down")
     shell.see(lambda text: text.startswith("line 49\n"))
     shell.type("G")
@@ -45,8 +45,13 @@ def test_login_less_nano_and_logout(shell):
     shell.see_last(PROMPT)
     assert shell.run("cat /home/tester/note") == "> Hello world!"
 
-    shell.type("echo $TERM $(stty size); exit\n")
+    shell.type("echo $TERM $(stty size)\n")
     shell.see_line("xterm-256color 48 128")
+
+
+def test_logout_leaves_neither_text_nor_modes_nor_a_stopped_tty(shell):
+    shell.type("printf '\\e[8m\\e(0'; python3 -Sc 'import termios; termios.tcflow(1, 0)'; kill -9 $$\n")
+    shell.see(lambda text: text.endswith("guest login:") and "tester" not in text)
     shell.log_in()
 
 
@@ -97,6 +102,43 @@ def test_sun_dialect_with_a_psf_font(booted):
     booted.press("backspace")
     booted.type("m\n")
     booted.see_line("sum sun 34 80", **how)
+
+
+def test_the_next_login_follows_a_change_of_dialect(guest):
+    how = {"size": (80, 25)}
+    guest.run("wscons set --dialect minix")
+    try:
+        guest.wait("pgrep -a agetty", lambda gettys: "wscons-minix" in gettys)
+        guest.log_in(**how)
+        guest.type("echo $TERM $(stty size) $(tput colors)\n")
+        guest.see_line("wscons-minix 25 80 8", **how)
+    finally:
+        guest.run("wscons set --dialect xterm")
+
+
+def test_with_no_keyboard_to_read_the_kernel_lets_the_user_leave(guest):
+    guest.run("systemctl stop wsconsd; rmmod evdev")
+    try:
+        guest.run("systemctl start wsconsd")
+        guest.see("no keyboard can be read")
+        guest.press("ctrl-alt-f1")
+        guest.wait("cat /sys/class/tty/tty0/active", "tty1".__eq__)
+    finally:
+        guest.run("chvt 8; modprobe evdev")
+    guest.wait("wscons status", lambda status: "keyboard" in status)
+    assert guest.vt_state()["keyboard"] == "off"
+    guest.type("heard")
+    guest.see_last("heard")
+
+
+def test_a_device_with_a_name_that_is_not_utf8_does_no_harm(guest):
+    guest.run("modprobe uinput; python3 -S /share/programs/odd_device.py & echo $! >/run/odd.pid")
+    try:
+        guest.see("its name is not UTF-8")
+        guest.type("fine")
+        guest.see_last("fine")
+    finally:
+        guest.run("kill $(cat /run/odd.pid)")
 
 
 def test_a_keyboard_plugged_in_later_works(guest):

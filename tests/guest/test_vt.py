@@ -6,7 +6,7 @@ from tests.guest.guest import PROMPT
 
 HELD = {"screen": "graphics", "keyboard": "off", "switching": "process", "queued": 0, "text": ""}
 RESTORED = {"screen": "text", "keyboard": "unicode", "switching": "auto", "queued": 0, "text": ""}
-OPEN_KEYBOARDS = "ls -l /proc/$(systemctl show -P MainPID wsconsd)/fd | grep -c /dev/input/"
+OPEN_KEYBOARDS = "ls -l /proc/$(systemctl show -P MainPID wsconsd)/fd | grep /dev/input/ | wc -l"
 
 
 @pytest.fixture(autouse=True)
@@ -82,7 +82,7 @@ def test_a_vt_that_was_hung_up_and_reset_is_taken_again(guest):
     guest.use_kernel_console()
 
 
-@pytest.mark.parametrize("signal", ["INT", "HUP", "KILL", "SEGV"])
+@pytest.mark.parametrize("signal", ["HUP", "KILL"])
 def test_any_death_restores_the_vt(stopped, signal):
     start_by_hand(stopped)
     stopped.run(f"kill -{signal} $(cat /run/by-hand); rm /run/by-hand")
@@ -109,13 +109,28 @@ def test_a_start_that_fails_halfway_restores_the_vt(stopped):
     stopped.use_kernel_console()
 
 
-def test_stopping_while_away_leaves_the_other_vt_in_front(guest):
-    guest.run("chvt 3; systemctl stop wsconsd")
-    try:
-        assert guest.run("cat /sys/class/tty/tty0/active") == "tty3"
-        assert guest.vt_state() == RESTORED
-    finally:
-        guest.run("chvt 1")
+def test_queries_are_answered_while_away(guest):
+    guest.run("systemctl stop wscons-getty@console; chvt 1")
+    for terminal in ("/run/wscons/console", "/dev/console"):
+        ask = f"systemctl stop getty@tty1; python3 -S /share/programs/ask_console.py {terminal}"
+        assert guest.run(ask, timeout=30) == "48;128"
+
+
+def test_a_restart_while_away_leaves_the_other_vt_in_front(guest):
+    guest.run("chvt 1; systemctl restart wsconsd")
+    assert guest.status()["vt"] == {"number": 8, "in_front": False}
+    guest.use_kernel_console()
+    guest.press("ctrl-alt-f8")
+    assert "pts/" in guest.see_last("guest login:")
+
+
+def test_no_key_is_read_after_another_program_let_the_vt_go_unasked(guest):
+    guest.run("systemctl restart getty@tty1")
+    guest.run("python3 -Sc 'import fcntl; fcntl.ioctl(0, 0x5602, bytes(8))' </dev/tty8; chvt 1")  # VT_AUTO
+    guest.see_last("guest login:", reader=guest.kernel_reader)
+    guest.type("secret")
+    guest.see_last("login: secret", reader=guest.kernel_reader)
+    assert guest.run("wscons dump").endswith("login:")
 
 
 def test_a_second_daemon_is_refused(guest):

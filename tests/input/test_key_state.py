@@ -11,7 +11,7 @@ def test_a_modifier_holds_across_keyboards_until_its_own_goes():
     assert state.handle("pedal", CTRL, PRESS) is None
     assert state.handle("keyboard", A, PRESS) == KeyPress("a", Modifiers.CTRL)
     state.forget("pedal")
-    assert state.handle("keyboard", A, REPEAT) == KeyPress("a")
+    assert state.repeat() == KeyPress("a")
 
 
 def test_shift_holds_until_both_are_released():
@@ -25,7 +25,20 @@ def test_a_key_pressed_elsewhere_does_not_repeat_but_modifiers_count():
     state = KeyState()
     state.synchronize("keyboard", [ecodes.KEY_ENTER, SHIFT])
     assert state.handle("keyboard", ecodes.KEY_ENTER, REPEAT) is None
+    assert state.repeat() is None
     assert state.handle("keyboard", A, PRESS).key == "A"
+
+
+def test_the_last_key_repeats_until_it_is_released_or_its_keyboard_goes():
+    state = KeyState()
+    for code in (A, ecodes.KEY_B, SHIFT):
+        state.handle("keyboard", code, PRESS)
+    assert state.repeat().key == "B"
+    state.handle("keyboard", ecodes.KEY_B, RELEASE)
+    assert state.repeat() is None
+    state.handle("keyboard", ecodes.KEY_C, PRESS)
+    state.forget("keyboard")
+    assert state.repeat() is None
 
 
 def test_a_held_caps_lock_toggles_once_and_spares_digits():

@@ -5,7 +5,9 @@ import json
 import os
 import signal
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from itertools import chain
 from typing import Any, NoReturn
 
 from wscons._errors import UserError, cause
@@ -68,10 +70,21 @@ def refuse_picture_on_terminal(path: str) -> None:
         raise UserError("will not write a PNG file to a terminal", "name a file for it")
 
 
-def write_output(path: str, data: bytes) -> None:
+def refuse_overwriting(source: str, path: str) -> None:
+    with suppress(OSError):
+        if path != "-" and os.path.isfile(path) and os.path.samefile(0 if source == "-" else source, path):
+            raise UserError(f"{path} is both the input and the output", "choose another name for the output")
+
+
+def write_output(path: str, parts: Iterable[bytes]) -> None:
+    """The file is not touched until the first part is there."""
+    parts = iter(parts)
+    first = next(parts)
     try:
         with open(sys.stdout.fileno() if path == "-" else path, "wb", closefd=path != "-") as output:
-            output.write(data)
+            for part in chain([first], parts):
+                output.write(part)
+                output.flush()
     except BrokenPipeError:
         raise
     except OSError as error:

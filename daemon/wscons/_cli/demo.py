@@ -59,7 +59,7 @@ def _run_piped(folder: Path) -> int:
     with _daemon(folder, f'"$SHELL" {run}; status=$?; {dump} >{shlex.quote(str(screen))}; exit $status') as daemon:
         status = daemon.wait()
     if screen.exists():
-        common.write_output("-", screen.read_bytes().rstrip(b"\n") + b"\n")
+        common.write_output("-", [screen.read_bytes().rstrip(b"\n") + b"\n"])
     return status
 
 

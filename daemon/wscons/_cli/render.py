@@ -3,14 +3,17 @@
 import argparse
 from collections.abc import Iterator
 
+from wscons import _dialects
 from wscons._cli import common
-from wscons._cli.terminal_options import add_terminal_options
+from wscons._cli.terminal_options import add_font_option, add_profile_options, profile_of
+from wscons._core import watching_scrolled_rows
 from wscons._display.memory import MemoryDisplay
 from wscons._display.painter import Painter
 from wscons._emulator.dialect import Size
-from wscons._emulator.snapshot import snapshot
+from wscons._emulator.snapshot import row_text, runs, snapshot
 from wscons._emulator.stream import Stream
 from wscons._emulator.terminal import Terminal
+from wscons._emulator.trace import Tracer
 from wscons._errors import UserError, cause
 from wscons._fonts import load_typeface
 from wscons._png import encode_png
@@ -20,17 +23,21 @@ _REPLIES_KEPT = 1024 * 1024
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_terminal_options(parser, fallback_size=str(_DEFAULT_SIZE))
+    add_profile_options(parser, dialect=_dialects.DEFAULT, fallback_size=str(_DEFAULT_SIZE))
+    add_font_option(parser)
     parser.add_argument("--format", choices=["text", "json", "png"], help="default: by the name of OUT, else text")
+    listings = parser.add_mutually_exclusive_group()
+    listings.add_argument("--scrollback", action="store_true", help="print the rows that scrolled off too")
+    listings.add_argument("--trace", action="store_true", help="list each sequence in place of the screen")
     parser.add_argument("-o", "--output", metavar="OUT", default="-", help="default: standard output")
     parser.add_argument("file", metavar="FILE", help="- for standard input")
     parser.set_defaults(run=_render)
 
 
-def _chunks(path: str) -> Iterator[bytes]:
+def _chunks(path: str, size: int = 65536) -> Iterator[bytes]:
     try:
         with open(0 if path == "-" else path, "rb", buffering=0, closefd=path != "-") as file:
-            while chunk := file.read(65536):
+            while chunk := file.read(size):
                 yield chunk
     except OSError as error:
         raise UserError(f"cannot read {path}: {cause(error)}", "name a file, or - for standard input") from None
@@ -45,20 +52,47 @@ def _emulate(terminal: Terminal, path: str) -> str:
     return replies.decode()
 
 
+def _with_scrollback(terminal: Terminal, path: str) -> Iterator[bytes]:
+    stream, lines = Stream(terminal), list[str]()
+
+    def keep(row: bytes) -> None:
+        if not terminal.alternate_screen:
+            lines.append(row_text(runs(row)) + "\n")
+
+    with watching_scrolled_rows(terminal.grid, keep):
+        for chunk in _chunks(path, 4096):  # small, because a few bytes can scroll a screenful
+            stream.feed(chunk)
+            yield "".join(lines).encode()
+            lines.clear()
+        stream.give_up()
+    yield ("".join(lines) + "\n".join(snapshot(terminal)["lines"]).rstrip("\n") + "\n").encode()
+
+
+def _traced(terminal: Terminal, path: str) -> Iterator[bytes]:
+    tracer = Tracer(terminal)
+    for chunk in _chunks(path):
+        yield "".join(f"{step}\n" for step in tracer.trace(chunk)).encode()
+    yield "".join(f"{step}\n" for step in tracer.finish()).encode()
+
+
 def _render(options: argparse.Namespace) -> None:
     suffix = options.output.rpartition(".")[2].lower()
     kind = options.format or (suffix if suffix in ("json", "png") else "text")
     size = options.size or options.dialect.size or _DEFAULT_SIZE
-    terminal = Terminal(options.dialect, size)
+    terminal = Terminal(profile_of(options), size)
     typeface = load_typeface(options.font)
-    if kind == "png":
+    common.refuse_overwriting(options.file, options.output)
+    if options.trace or options.scrollback:
+        if kind != "text":
+            raise UserError(f"--trace and --scrollback give text, not {kind}", "run the two separately")
+        common.write_output(options.output, (_traced if options.trace else _with_scrollback)(terminal, options.file))
+    elif kind == "png":
         common.refuse_picture_on_terminal(options.output)
         width, height = size.cols * typeface.width, size.rows * typeface.height
         display = MemoryDisplay.of_size(width, height)
         _emulate(terminal, options.file)
         Painter(display.surface, typeface, size).paint(terminal)
-        result = encode_png(width, height, display.rgb())
+        common.write_output(options.output, [encode_png(width, height, display.rgb())])
     else:
         replies = _emulate(terminal, options.file)
-        result = common.format_screen(snapshot(terminal) | {"replies": replies}, kind)
-    common.write_output(options.output, result)
+        common.write_output(options.output, [common.format_screen(snapshot(terminal) | {"replies": replies}, kind)])

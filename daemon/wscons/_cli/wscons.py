@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from wscons._cli import attach, common, render
+from wscons._cli.terminal_options import add_profile_options
 from wscons._control import paths
 from wscons._control.client import connect
 from wscons._daemon import runtime_dir
@@ -18,18 +19,34 @@ from wscons._seat import recovery
 
 def _dump(options: argparse.Namespace) -> None:
     with connect() as daemon:
-        common.write_output("-", common.format_screen(daemon.dump(options.console), options.format))
+        common.write_output("-", [common.format_screen(daemon.dump(options.console), options.format)])
 
 
 def _screenshot(options: argparse.Namespace) -> None:
     common.refuse_picture_on_terminal(options.output)
     with connect() as daemon:
-        common.write_output(options.output, daemon.screenshot())
+        common.write_output(options.output, [daemon.screenshot()])
 
 
 def _type(options: argparse.Namespace) -> None:
     with connect() as daemon:
         daemon.type(options.text + "\n" * options.enter)
+
+
+def _set(options: argparse.Namespace) -> None:
+    changes = {name: getattr(options, name) for name in ("encoding", "size", "reverse_video")}
+    changes["dialect"] = options.dialect and options.dialect.name
+    if all(value is None for value in changes.values()):
+        raise UserError("nothing to set", "give --dialect, --encoding, --size or --reverse-video")
+    with connect() as daemon:
+        daemon.configure(options.console, **changes)
+    if options.dialect:
+        print(f"in a shell that is already on that console, run: export TERM={options.dialect.term}")
+
+
+def _reset(options: argparse.Namespace) -> None:
+    with connect() as daemon:
+        daemon.reset(options.console)
 
 
 def _status_lines(status: dict[str, Any]) -> Iterator[tuple[str, str]]:
@@ -131,7 +148,10 @@ def _parser() -> argparse.ArgumentParser:
 
     summary = f"use a console from this terminal; {attach.DETACH_KEY_NAME} detaches"
     attaching = command("attach", summary, lambda options: attach.attach(options.console))
-    for subparser in (dump, attaching):
+    setting = command("set", "change a running console; a new dialect brings its own encoding and size", _set)
+    add_profile_options(setting, dialect=None, fallback_size="as many as fit")
+    resetting = command("reset", "clear a console and reset its modes", _reset)
+    for subparser in (dump, attaching, setting, resetting):
         subparser.add_argument("--console", metavar="N", type=int, default=0, help="default: 0")
 
     command("rescue", "give the kernel back the VT of a daemon that was killed", _rescue)

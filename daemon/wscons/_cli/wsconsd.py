@@ -5,8 +5,9 @@ import logging
 import sys
 from pathlib import Path
 
+from wscons import _dialects
 from wscons._cli import common
-from wscons._cli.terminal_options import add_terminal_options, parse_pair
+from wscons._cli.terminal_options import add_font_option, add_profile_options, parse_pair, profile_of
 from wscons._daemon import daemon
 from wscons._daemon.settings import DisplayChoice, Settings
 
@@ -42,7 +43,8 @@ def parse_settings(arguments: list[str]) -> Settings:
         default="auto",
         help="auto (the default), fbdev[:PATH] or memory:WIDTHxHEIGHT, which needs no device or privilege",
     )
-    add_terminal_options(parser, fallback_size="as many as fit")
+    add_profile_options(parser, dialect=_dialects.DEFAULT, fallback_size="as many as fit")
+    add_font_option(parser)
     parser.add_argument("--capture", action="store_true", help="take what is written to /dev/console")
     parser.add_argument("--vt", metavar="N", type=_parse_vt, help="the kernel VT to hold (default: a free one from 8)")
     parser.add_argument("--runtime-dir", metavar="DIR", type=Path, help="where the endpoint and the socket appear")
@@ -50,10 +52,17 @@ def parse_settings(arguments: list[str]) -> Settings:
 
     split = arguments.index("--") if "--" in arguments else len(arguments)
     options = parser.parse_args(arguments[:split])
-    del options.version
     if options.vt and options.display.memory_size:
         parser.error("a memory display takes no VT (leave out --vt)")
-    return Settings(**vars(options), command=arguments[split + 1 :])
+    return Settings(
+        display=options.display,
+        profile=profile_of(options),
+        font=options.font,
+        capture=options.capture,
+        vt=options.vt,
+        runtime_dir=options.runtime_dir,
+        command=arguments[split + 1 :],
+    )
 
 
 def main() -> int:

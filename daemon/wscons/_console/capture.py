@@ -10,10 +10,28 @@ import os
 import termios
 import tty
 from collections.abc import Callable
+from contextlib import suppress
 
 from wscons._console import ptys
 from wscons._errors import UserError, cause
 from wscons._loop import READABLE, Loop
+
+_LONGEST_ANSWER = 256
+
+
+def answer_reader(replies: bytes) -> None:
+    """Reads of /dev/console are not redirected, so an answer is typed into it, as the kernel's own terminal does.
+
+    A program that waits for one has turned echo and line editing off. Otherwise it would only litter the next prompt.
+    """
+    with suppress(OSError, termios.error):
+        console = os.open("/dev/console", os.O_RDWR | ptys.OPEN_FLAGS)
+        try:
+            if len(replies) <= _LONGEST_ANSWER and not termios.tcgetattr(console)[3] & (termios.ICANON | termios.ECHO):
+                for byte in replies:
+                    fcntl.ioctl(console, termios.TIOCSTI, bytes([byte]))
+        finally:
+            os.close(console)
 
 
 class Capture:

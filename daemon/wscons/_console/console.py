@@ -5,43 +5,49 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 
-from wscons._console.capture import Capture
+from wscons._console.capture import Capture, answer_reader
 from wscons._console.endpoint import Endpoint
 from wscons._console.redirection import Redirection
 from wscons._emulator.dialect import Size
 from wscons._emulator.keyboard import encode_key
+from wscons._emulator.operations import hard_reset
 from wscons._emulator.stream import Stream
-from wscons._emulator.terminal import Terminal
-from wscons._keys import KeyPress
+from wscons._emulator.terminal import Profile, Terminal
+from wscons._keys import KeyPress, Modifiers
 from wscons._loop import Loop
 
 STRING_PATIENCE = 2.0  # seconds of silence after which an unterminated string is given up
 _REPLY_BACKLOG = 4096  # a program that asks without reading gets no more answers than this
+_RECALL_KEY, _RECALL_KEY_NAME = ("Home", Modifiers.CTRL | Modifiers.ALT), "Ctrl-Alt-Home"
 
 
 class Source:
     """One writer's way onto the screen."""
 
-    def __init__(self, terminal: Terminal, *, through_tty: bool = False) -> None:
-        """`through_tty` says that a line discipline has already put CR before LF."""
-        self._stream, self._through_tty = Stream(terminal), through_tty
+    def __init__(
+        self, terminal: Terminal, answer: Callable[[bytes], None] = lambda _: None, *, through_tty: bool = False
+    ) -> None:
+        """`answer` takes replies to this writer. `through_tty` says that its CRs have been put before its LFs."""
+        self.answer = answer
+        self.stream, self._through_tty = Stream(terminal), through_tty
         self._last_shown = 0.0
 
     def show(self, data: bytes) -> bytes:
         """Returns the terminal's replies."""
         now = time.monotonic()
-        if now - self._last_shown > STRING_PATIENCE and self._stream.in_string:
-            self._stream.give_up()
+        if now - self._last_shown > STRING_PATIENCE and self.stream.in_string:
+            self.stream.give_up()
         self._last_shown = now
-        return self._stream.feed(data if self._through_tty else data.replace(b"\n", b"\r\n"))
+        return self.stream.feed(data if self._through_tty else data.replace(b"\n", b"\r\n"))
 
 
 class Console:
     def __init__(self, loop: Loop, terminal: Terminal) -> None:
         self._loop, self.terminal = loop, terminal
         self.observers: list[Callable[[], None]] = []  # told when the screen may have changed
+        self.on_new_term: Callable[[], None] = lambda: None
         self.output_bytes = 0
-        self._endpoint_source = Source(terminal, through_tty=True)
+        self._endpoint_source = Source(terminal, self._answer_endpoint, through_tty=True)
         self.endpoint = Endpoint(loop, partial(self._output, self._endpoint_source))
         self.capture: Capture | None = None
         self.redirection = Redirection(
@@ -55,7 +61,7 @@ class Console:
         self._match_erase()
 
     def start_capture(self) -> None:
-        self.capture = Capture(self._loop, partial(self._output, Source(self.terminal)))
+        self.capture = Capture(self._loop, partial(self._output, Source(self.terminal, answer_reader)))
         self.redirection.refuse(self.capture.path)
 
     def close(self) -> None:
@@ -70,12 +76,31 @@ class Console:
         if self.capture:
             self.capture.drain()
 
+    def adopt(self, profile: Profile) -> None:
+        """A new size alone leaves the modes of a running program as they are."""
+        terminal, term = self.terminal, self.terminal.dialect.term
+        if profile._replace(size=None) == terminal.profile._replace(size=None):
+            terminal.profile = profile
+            return
+        terminal.adopt(profile)
+        self._match_erase()
+        if terminal.dialect.term != term:
+            self.on_new_term()
+
+    def reset(self) -> None:
+        self._endpoint_source.stream.give_up()
+        hard_reset(self.terminal)
+        self._changed()
+
     def resize(self, size: Size) -> None:
         self.terminal.resize(size)
         self.endpoint.set_size(size)
         self._changed()
 
     def press(self, press: KeyPress) -> None:
+        if self.redirection.stack and (press.key, press.modifiers) == _RECALL_KEY:
+            self.redirection.release_all()
+            return
         if press.key == "Backspace":
             self._match_erase()  # agetty and login put DEL back, whatever the terminal
         self._send_if_room(encode_key(self.terminal, press))
@@ -97,13 +122,20 @@ class Console:
             target.write(data)
             return
         replies = source.show(data)
-        # Another source's query must not be answered into the login's input.
-        if replies and source is self._endpoint_source and self.endpoint.unread < _REPLY_BACKLOG:
-            self._send_if_room(replies)
+        if replies:
+            source.answer(replies)
         self._changed()
 
+    def _answer_endpoint(self, replies: bytes) -> None:
+        if self.endpoint.unread < _REPLY_BACKLOG:
+            self._send_if_room(replies)
+
     def _announce(self, target_name: str | None) -> None:
-        notice = f"the console is redirected to {target_name}" if target_name else "the console is back"
+        redirected = f"the console is redirected to {target_name}; {_RECALL_KEY_NAME} brings it back"
+        self.show_notice(redirected if target_name else "the console is back")
+
+    def show_notice(self, notice: str) -> None:
+        """On the screen, wherever the console's output goes."""
         fresh_line = "\n" if self.terminal.grid.x else ""
         Source(self.terminal).show(f"{fresh_line}[wscons: {notice}]\n".encode())
         self._changed()

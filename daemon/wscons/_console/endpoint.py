@@ -8,7 +8,7 @@ from contextlib import suppress
 
 from wscons._channel import Channel
 from wscons._console import ptys
-from wscons._core import lib
+from wscons._core import ioctl_get, lib
 from wscons._emulator.dialect import Size
 from wscons._loop import Loop
 
@@ -45,6 +45,10 @@ class Endpoint:
             raise OSError(errno.ENOBUFS, "over 1 MiB of input would be waiting (send it once the console has read on)")
         self._channel.write(data)
 
+    def session(self) -> int:
+        """The leader of the session that the pty controls. Raises OSError if there is none."""
+        return int(ioctl_get(self._master, lib.TIOCGSID, "int")[0])
+
     def set_size(self, size: Size) -> None:
         termios.tcsetwinsize(self._master, (size.rows, size.cols))
 
@@ -67,6 +71,7 @@ class Endpoint:
         """A login has begun or ended, and what was typed for the last one must not reach the next."""
         self._drop_input()
         spoilt, self._slave = self._slave, ptys.open_slave(self._master, os.O_RDWR)
+        termios.tcflow(self._slave, termios.TCOON)  # output that a program suspended stays so through a hang-up
         self._loop.forget(spoilt)
         os.close(spoilt)
         self._loop.watch(self._slave, 0, self._after_hang_up)

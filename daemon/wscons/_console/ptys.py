@@ -10,6 +10,7 @@ from wscons._errors import UserError, cause
 
 OPEN_FLAGS = os.O_NOCTTY | os.O_NONBLOCK | os.O_CLOEXEC
 _TIME_SLICE = 0.004  # seconds that one source may keep keys and the other sources waiting
+_DRAIN_LIMIT = 0.5
 _KERNEL_BUFFER = 128 * 1024  # more than a pty can hold
 
 
@@ -28,9 +29,9 @@ def open_slave(master: int, access: int) -> int:
 
 
 def pump(master: int, deliver: Callable[[bytes], None], *, everything: bool = False) -> None:
-    """Delivers output for one time slice or, with `everything`, at least all that was written before the call."""
-    deadline, left = time.monotonic() + _TIME_SLICE, _KERNEL_BUFFER
-    while left > 0 if everything else time.monotonic() < deadline:
+    """Delivers output for one time slice. With `everything` the slice is long enough for all but a hostile flood."""
+    deadline, left = time.monotonic() + (_DRAIN_LIMIT if everything else _TIME_SLICE), _KERNEL_BUFFER
+    while left > 0 and time.monotonic() < deadline:
         try:
             data = os.read(master, _KERNEL_BUFFER)
         except BlockingIOError:

@@ -65,6 +65,10 @@ class Redirection:
                 return
         raise OSError(errno.EINVAL, "the console is not redirected to that terminal (wscons status lists the targets)")
 
+    def release_all(self) -> None:
+        for target in reversed(list(self.stack)):
+            self._remove(target)
+
     def close(self) -> None:
         for target in self.stack:
             target.close()

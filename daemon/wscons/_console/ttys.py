@@ -29,13 +29,17 @@ class IsTheConsole(OSError):
         super().__init__(errno.EINVAL, "that terminal is the console itself (name another one)")
 
 
+def is_system_console(fd: int) -> bool:
+    return os.fstat(fd).st_rdev in _SYSTEM_CONSOLE
+
+
 def reopen(fd: int, *, reading: bool) -> int:
     """A master stands for its slave, and /dev/tty for the terminal behind it."""
     if not os.isatty(fd):
         raise OSError(errno.ENOSTR, "not a terminal (name a pty or a serial line)")
-    node = os.fstat(fd).st_rdev
-    if node in _SYSTEM_CONSOLE:
+    if is_system_console(fd):
         raise IsTheConsole
+    node = os.fstat(fd).st_rdev
     access = os.O_RDWR if reading else os.O_WRONLY
     try:
         if node == _DEV_PTMX:

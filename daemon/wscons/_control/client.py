@@ -47,6 +47,23 @@ class Connection:
         """A console's screen, as `wscons dump --format json` prints it."""
         return dict(self._link.call("dump", console=console)[0])
 
+    def configure(
+        self,
+        console: int = 0,
+        *,
+        dialect: str | None = None,
+        encoding: str | None = None,
+        size: tuple[int, int] | None = None,
+        reverse_video: bool | None = None,
+    ) -> None:
+        """Changes a running console. `size` is columns and rows. A dialect brings its own encoding and size."""
+        changes = {"dialect": dialect, "encoding": encoding, "size": size, "reverse_video": reverse_video}
+        self._link.call("configure", fd=None, console=console, **changes)
+
+    def reset(self, console: int = 0) -> None:
+        """Clears a console and resets its modes, in any dialect."""
+        self._link.call("reset", console=console)
+
     def status(self) -> dict[str, Any]:
         """What `wscons status --json` prints."""
         return dict(self._link.call("status")[0])

@@ -15,6 +15,7 @@ from typing import NamedTuple, TypeVar
 
 from wscons._channel import Channel
 from wscons._control import paths, wire
+from wscons._errors import UserError
 from wscons._loop import READABLE, Loop, Timer
 
 log = logging.getLogger(__name__)
@@ -40,6 +41,9 @@ class Request(NamedTuple):
         if type(value) is not kind:
             raise OSError(errno.EINVAL, f"the request needs {name!r}, of type {kind.__name__}")
         return value
+
+    def optional(self, name: str, kind: type[T]) -> T | None:
+        return None if self.fields.get(name) is None else self.get(name, kind)
 
     @property
     def fd(self) -> int:
@@ -126,6 +130,8 @@ class Client:
             result, payload = self._handle(Request(self, _parse(line), self._fds))
         except OSError as error:
             return wire.encode_error(error)
+        except UserError as error:
+            return wire.encode_error(OSError(errno.EINVAL, str(error)))
         except Exception:
             # One request's failure is not worth the screen of last resort.
             log.exception("a request failed")

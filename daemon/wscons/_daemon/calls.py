@@ -6,14 +6,17 @@ import errno
 import os
 from typing import TYPE_CHECKING
 
+from wscons import _dialects
 from wscons._console.console import Console
 from wscons._control.server import Answer, Client, Handler, Request
 from wscons._daemon.attachment import Attachment
-from wscons._daemon.screen import Screen
+from wscons._daemon.screen import Screen, require_room
+from wscons._emulator.charsets import find_encoding
 from wscons._emulator.dialect import Size
 from wscons._emulator.keyboard import encode_text
 from wscons._emulator.snapshot import snapshot
-from wscons._emulator.terminal import MAX_SIDE
+from wscons._emulator.terminal import MAX_SIDE, Profile
+from wscons._errors import UserError
 from wscons._loop import Loop
 
 if TYPE_CHECKING:
@@ -28,6 +31,8 @@ class Calls:
             "status": self._status,
             "dump": self._dump,
             "screenshot": self._screenshot,
+            "configure": self._configure,
+            "reset": self._reset,
             "type": self._type,
             "redirect": self._redirect,
             "is_redirected": lambda request: Answer(console.redirection.is_on_top(request.fd)),
@@ -61,6 +66,7 @@ class Calls:
             "encoding": terminal.encoding,
             "term": terminal.dialect.term,
             "size": terminal.size._asdict(),
+            "reverse_video": terminal.profile.reverse_video,
         }
         return Answer(
             {
@@ -82,6 +88,28 @@ class Calls:
 
     def _dump(self, request: Request) -> Answer:
         return Answer(snapshot(self._numbered_console(request).terminal))
+
+    def _configure(self, request: Request) -> Answer:
+        console = self._numbered_console(request)
+        profile = console.terminal.profile
+        if (name := request.optional("dialect", str)) is not None:
+            profile = Profile(_dialects.find(name), reverse_video=profile.reverse_video)
+        if (encoding := request.optional("encoding", str)) is not None:
+            profile = profile._replace(encoding=find_encoding(encoding))
+        if (reverse_video := request.optional("reverse_video", bool)) is not None:
+            profile = profile._replace(reverse_video=reverse_video)
+        if (size := request.optional("size", list)) is not None:
+            if len(size) != 2 or not all(type(side) is int and 1 <= side <= MAX_SIDE for side in size):
+                raise UserError("bad size", f"give columns and rows, each from 1 to {MAX_SIDE}")
+            profile = profile._replace(size=Size(*size))
+        require_room(self._screen.display, self._screen.typeface, profile)
+        console.adopt(profile)
+        self._screen.fit()
+        return Answer()
+
+    def _reset(self, request: Request) -> Answer:
+        self._numbered_console(request).reset()
+        return Answer()
 
     def _screenshot(self, _: Request) -> Answer:
         picture = self._screen.capture()

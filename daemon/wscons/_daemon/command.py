@@ -5,6 +5,8 @@ import signal
 from collections.abc import Callable
 from pathlib import Path
 
+from wscons import _terminfo
+from wscons._console.console import Console
 from wscons._control import paths
 from wscons._errors import UserError, cause
 from wscons._loop import Loop
@@ -14,10 +16,11 @@ _FOREIGN = {"COLUMNS", "LINES", "COLORTERM", "TERMCAP", "TMUX", "TMUX_PANE", "ST
 
 
 def start_command(
-    loop: Loop, command: list[str], *, tty: str, term: str, runtime_dir: Path, on_exit: Callable[[int], None]
+    loop: Loop, command: list[str], console: Console, *, runtime_dir: Path, on_exit: Callable[[int], None]
 ) -> None:
     environment = {name: value for name, value in os.environ.items() if name not in _FOREIGN}
-    environment |= {"TERM": term, paths.VARIABLE: str(runtime_dir)}
+    environment |= _terminfo.environment(console.terminal.dialect.term) | {paths.VARIABLE: str(runtime_dir)}
+    tty = console.endpoint.path
 
     def reap() -> None:
         reaped, status = os.waitpid(pid, os.WNOHANG)

@@ -14,13 +14,14 @@ from wscons._control.server import Server
 from wscons._daemon import runtime_dir
 from wscons._daemon.calls import Calls
 from wscons._daemon.command import start_command
-from wscons._daemon.screen import Screen, choose_size
+from wscons._daemon.notices import warnings_on_screen
+from wscons._daemon.publishing import published
+from wscons._daemon.screen import Screen, choose_size, require_room
 from wscons._daemon.settings import DisplayChoice, Settings
 from wscons._display.fbdev import Framebuffer, first_framebuffer
 from wscons._display.memory import MemoryDisplay
 from wscons._display.surface import Display
 from wscons._emulator.terminal import Terminal
-from wscons._errors import UserError
 from wscons._fonts import load_typeface
 from wscons._keys import KeyPress
 from wscons._loop import Loop
@@ -44,27 +45,25 @@ def run(settings: Settings) -> int:
         # What can be refused comes before what must be given back.
         typeface = load_typeface(settings.font)
         display = resources.enter_context(closing(_open_display(settings.display)))
-        size = choose_size(display, typeface, settings.dialect, settings.size)
-        if settings.size not in (None, size):
-            problem = f"{settings.size} cells do not fit on {display.name}"
-            raise UserError(problem, f"use --size {size} or less, or a smaller --font")
+        require_room(display, typeface, settings.profile)
         resources.enter_context(runtime_dir.locked(folder))
         runtime_dir.clear_leftovers(folder)
 
-        console = resources.enter_context(closing(Console(loop, Terminal(settings.dialect, size))))
-        screen = Screen(loop, console, display, typeface, settings.size)
+        terminal = Terminal(settings.profile, choose_size(display, typeface, settings.profile))
+        console = resources.enter_context(closing(Console(loop, terminal)))
+        screen = Screen(loop, console, display, typeface)
         if settings.capture:
             console.start_capture()
+        resources.enter_context(warnings_on_screen(console))
         seat = _take_seat(loop, resources, console, screen, settings.vt, folder) if real_display else None
         if not seat:
             screen.set_visible(True)
 
-        tty, term = console.endpoint.path, settings.dialect.term
-        resources.enter_context(runtime_dir.published_endpoint(folder, "console", tty=tty, term=term))
+        resources.enter_context(published(folder, "console", console))
         calls = Calls(loop, console, screen, seat)
         resources.enter_context(closing(Server(loop, folder, calls.handle)))
         if settings.command:
-            start_command(loop, settings.command, tty=tty, term=term, runtime_dir=folder, on_exit=exits.append)
+            start_command(loop, settings.command, console, runtime_dir=folder, on_exit=exits.append)
         _tell_systemd("READY=1")
 
         while not exits:

@@ -45,19 +45,3 @@ def clear_leftovers(folder: Path) -> None:
             raise UserError(f"{path} is in the way", f"remove it, or {_ANOTHER}")
     if not os.access(folder, os.W_OK, effective_ids=True):
         raise UserError(f"cannot write to {folder}", _ANOTHER)
-
-
-def describe_endpoint(folder: Path, name: str, *, term: str) -> None:
-    """For the getty unit's EnvironmentFile."""
-    (folder / f"{name}.env").write_text(f"TERM={term}\n")
-
-
-@contextmanager
-def published_endpoint(folder: Path, name: str, *, tty: str, term: str) -> Iterator[None]:
-    try:
-        describe_endpoint(folder, name, term=term)
-        (folder / name).symlink_to(tty)
-        yield
-    finally:
-        (folder / name).unlink(missing_ok=True)
-        (folder / f"{name}.env").unlink(missing_ok=True)

@@ -8,8 +8,8 @@ from wscons._daemon.pacer import Pacer
 from wscons._display.memory import MemoryDisplay
 from wscons._display.painter import Painter
 from wscons._display.surface import Display
-from wscons._emulator.dialect import Dialect, Size
-from wscons._emulator.terminal import MAX_SIDE
+from wscons._emulator.dialect import Size
+from wscons._emulator.terminal import MAX_SIDE, Profile
 from wscons._errors import UserError
 from wscons._fonts import Typeface
 from wscons._loop import Loop, Timer
@@ -18,20 +18,27 @@ _FLASH = 0.1
 _FLASH_INTERVAL = 0.5  # faster flashing can cause seizures
 
 
-def choose_size(display: Display, typeface: Typeface, dialect: Dialect, asked: Size | None) -> Size:
+def choose_size(display: Display, typeface: Typeface, profile: Profile) -> Size:
     """The size asked for, else the dialect's own, else as many cells as fit; never more than fit."""
     layout = display.surface.layout
     room = Size(layout.width // typeface.width, layout.height // typeface.height)
     if not all(room):
         problem = f"{display.name} has no room for a character of {typeface.width}x{typeface.height} pixels"
         raise UserError(problem, "use a larger display or a smaller --font")
-    return Size(*map(min, asked or dialect.size or (MAX_SIDE, MAX_SIDE), room))
+    return Size(*map(min, profile.size or profile.dialect.size or (MAX_SIDE, MAX_SIDE), room))
+
+
+def require_room(display: Display, typeface: Typeface, profile: Profile) -> None:
+    if profile.size not in (None, size := choose_size(display, typeface, profile)):
+        problem = f"{profile.size} cells do not fit on {display.name}"
+        raise UserError(problem, f"use --size {size} or less, or a smaller --font")
 
 
 class Screen:
-    def __init__(self, loop: Loop, console: Console, display: Display, typeface: Typeface, size: Size | None) -> None:
-        self._console, self.display, self.typeface, self.size_asked = console, display, typeface, size
-        self._painter: Painter | None = None  # none while the display is someone else's
+    def __init__(self, loop: Loop, console: Console, display: Display, typeface: Typeface) -> None:
+        self._console, self.display, self.typeface = console, display, typeface
+        self._visible = False
+        self._painter: Painter | None = None
         self.before_frame: Callable[[], None] = lambda: None
         self.pacer = Pacer(loop, console.terminal, self._frame)
         self._flash = Timer(loop, self.pacer.request)
@@ -41,13 +48,18 @@ class Screen:
         console.observers.append(self.pacer.request)
 
     def set_visible(self, visible: bool) -> None:
-        self._painter = None
+        """While it is not, the display is someone else's, and is left alone."""
+        self._visible = visible
         if visible:
             self.display.activate()
-            terminal = self._console.terminal
-            self._console.resize(choose_size(self.display, self.typeface, terminal.dialect, self.size_asked))
-            self._painter = Painter(self.display.surface, self.typeface, terminal.size)
-            self.draw()
+        self.fit()
+
+    def fit(self) -> None:
+        """Sizes the console for the display, and draws it anew."""
+        terminal = self._console.terminal
+        self._console.resize(choose_size(self.display, self.typeface, terminal.profile))
+        self._painter = Painter(self.display.surface, self.typeface, terminal.size) if self._visible else None
+        self.draw()
 
     def draw(self) -> None:
         self._notice_bell()

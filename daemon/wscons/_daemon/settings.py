@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from wscons._emulator.dialect import Dialect, Size
+from wscons._emulator.terminal import Profile
 
 
 class DisplayChoice(NamedTuple):
@@ -15,8 +15,7 @@ class DisplayChoice(NamedTuple):
 
 class Settings(NamedTuple):
     display: DisplayChoice
-    dialect: Dialect
-    size: Size | None
+    profile: Profile
     font: str | None
     capture: bool
     vt: int | None

@@ -1,7 +1,7 @@
 """The PROM terminal emulator of Sun workstations, after SunOS's console(4S)."""
 
 from wscons._emulator import operations, palette, style
-from wscons._emulator.dialect import Dialect, Keys, Op, Rendition, Rule, Size
+from wscons._emulator.dialect import ARROW_KEYS, Dialect, Keys, Op, Rendition, Rule, Size
 from wscons._emulator.terminal import Terminal
 
 # fmt: off
@@ -43,12 +43,7 @@ KEYS = Keys(
     {
         "Backspace": "\b",
         "Delete": "\x7f",
-        "Tab": "\t",
-        "Escape": "\x1b",
-        "Up": "\x1b[A",
-        "Down": "\x1b[B",
-        "Right": "\x1b[C",
-        "Left": "\x1b[D",
+        **ARROW_KEYS,
         "Home": "\x1b[214z",
         "PageUp": "\x1b[216z",
         "Begin": "\x1b[218z",

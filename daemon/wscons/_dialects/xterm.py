@@ -3,7 +3,7 @@
 from functools import partial
 
 from wscons._emulator import colours, modes, operations, palette, reports, style
-from wscons._emulator.dialect import Dialect, Keys, Mode, Op, Rendition, Rule, colour_renditions
+from wscons._emulator.dialect import Dialect, Keys, Mode, Op, Rendition, Rule, colour_renditions, keypad_sequences
 from wscons._emulator.terminal import Terminal
 from wscons._keys import Modifiers
 
@@ -123,7 +123,7 @@ MODES = [
     Mode("20",    "LNM",     "LF returns too, and Enter sends CR LF",    "grid.newline_mode"),
     Mode("?1",    "DECCKM",  "Application cursor keys",                  "application_cursor"),
     Mode("?3",    "DECCOLM", "Clear, if ?40 is set; the width stays",    "", modes.switch_columns),
-    Mode("?5",    "DECSCNM", "Reverse the screen",                       "light"),
+    Mode("?5",    "DECSCNM", "Reverse the screen",                       "screen_reversed"),
     Mode("?6",    "DECOM",   "Positions count from the margins",         "grid.origin_mode", modes.switch_origin),
     Mode("?7",    "DECAWM",  "Wrap at the right margin",                 "grid.autowrap"),
     Mode("?12",   "",        "Blinking cursor; recorded, drawn steady",  "cursor_blinks"),
@@ -164,13 +164,11 @@ RENDITIONS = [
     Rendition(27, "Not reversed", clears=style.REVERSE),
     Rendition(28, "Not hidden", clears=style.HIDDEN),
     Rendition(29, "Not struck", clears=style.STRIKE),
-    *colour_renditions(30, 40),
-    Rendition(38, "Foreground: 5;index or 2;r;g;b, or with colons", clears=style.FOREGROUND, takes_colour=True),
-    Rendition(39, "Default foreground", clears=style.FOREGROUND),
-    Rendition(48, "Background, as 38", clears=style.BACKGROUND, takes_colour=True),
-    Rendition(49, "Default background", clears=style.BACKGROUND),
+    *colour_renditions(),
+    *colour_renditions(bright=True),
+    Rendition(38, "Indexed or 24-bit foreground", clears=style.FOREGROUND, takes_colour=True),
+    Rendition(48, "Indexed or 24-bit background", clears=style.BACKGROUND, takes_colour=True),
     Rendition(58, "Underline colour: read and dropped", takes_colour=True),
-    *colour_renditions(90, 100, first_index=8),
 ]
 
 
@@ -191,18 +189,12 @@ NUMBERED_KEYS |= {"F9": 20, "F10": 21, "F11": 23, "F12": 24}
 KEYS = Keys(
     {
         "Backspace": "\x7f",
-        "Tab": "\t",
-        "Escape": "\x1b",
         **{key: f"\x1b[{final}" for key, final in CURSOR_KEYS.items()},
         **{key: f"\x1b[{number}~" for key, number in NUMBERED_KEYS.items()},
         **{f"F{number}": f"\x1bO{final}" for number, final in enumerate("PQRS", 1)},
     },
     application_cursor={key: f"\x1bO{final}" for key, final in CURSOR_KEYS.items()},
-    application_keypad={
-        "Enter": "\x1bOM",
-        **{legend: f"\x1bO{chr(ord(legend) + 0x40)}" for legend in "*+,-./0123456789"},
-    },
-    num_lock_overrides_keypad=True,
+    application_keypad=keypad_sequences("*+,-./0123456789"),
     modified=with_modifiers,
 )
 

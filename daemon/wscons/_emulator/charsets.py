@@ -1,6 +1,10 @@
 """Which character each byte prints."""
 
+import codecs
+from contextlib import suppress
 from functools import cache
+
+from wscons._errors import UserError
 
 ASCII = "B"
 
@@ -12,6 +16,13 @@ _REPLACEMENTS = {
 }
 
 ENCODINGS = ("utf-8", "latin-1", "cp437")
+
+
+def find_encoding(name: str) -> str:
+    """Any of its usual names will do: UTF8, ISO-8859-1, IBM437."""
+    with suppress(LookupError, ValueError, StopIteration):
+        return next(known for known in ENCODINGS if codecs.lookup(known).name == codecs.lookup(name).name)
+    raise UserError(f"unknown encoding {name!r}", f"choose one of {', '.join(ENCODINGS)}")
 
 
 @cache

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
@@ -84,6 +85,16 @@ class Rule(NamedTuple):
     operation: Op | Function
     args: tuple[int, ...] = ()
 
+    @property
+    def identity(self) -> str:
+        """The sequence without its parameters."""
+        return re.sub(r" [a-z;.]+ ", " ", self.sequence)
+
+
+def amended(rules: Sequence[Rule], *changes: Rule) -> list[Rule]:
+    """Another dialect's table, with some rows replaced."""
+    return list({rule.identity: rule for rule in [*rules, *changes]}.values())
+
 
 class Rendition(NamedTuple):
     """What an SGR parameter does to the pen. A `code` of None stands for every code not listed."""
@@ -95,14 +106,19 @@ class Rendition(NamedTuple):
     takes_colour: bool = False
 
 
-def colour_renditions(first_foreground: int, first_background: int, first_index: int = 0) -> list[Rendition]:
+def colour_renditions(*, bright: bool = False) -> list[Rendition]:
+    """30 to 37 and 40 to 47 with their defaults, or the bright colours from 90 and 100."""
+    first_code, first_index, adjective = (90, 8, "Bright ") if bright else (30, 0, "")
     renditions = []
-    for offset in range(8):
-        index = first_index + offset
-        renditions += [
-            Rendition(first_foreground + offset, "Foreground colour", style.foreground(index), style.FOREGROUND),
-            Rendition(first_background + offset, "Background colour", style.background(index), style.BACKGROUND),
-        ]
+    for code, layer, mask, bits in (
+        (first_code, "foreground", style.FOREGROUND, style.foreground),
+        (first_code + 10, "background", style.BACKGROUND, style.background),
+    ):
+        for offset, colour in enumerate(("black", "red", "green", "yellow", "blue", "magenta", "cyan", "white")):
+            summary = f"{adjective}{colour} {layer}".capitalize()
+            renditions.append(Rendition(code + offset, summary, bits(first_index + offset), mask))
+        if not bright:
+            renditions.append(Rendition(code + 9, f"Default {layer}", clears=mask))
     return renditions
 
 
@@ -116,13 +132,21 @@ class Mode(NamedTuple):
     switch: Callable[[Terminal, bool], None] | None = None
 
 
+ARROW_KEYS = {"Up": "\x1b[A", "Down": "\x1b[B", "Right": "\x1b[C", "Left": "\x1b[D"}
+
+
+def keypad_sequences(legends: str) -> dict[str, str]:
+    """The VT100's application keypad, for Enter and these legends."""
+    return {"Enter": "\x1bOM", **{legend: f"\x1bO{chr(ord(legend) + 0x40)}" for legend in legends}}
+
+
 class Keys(NamedTuple):
-    """What the named keys send."""
+    """What the named keys send, besides Enter, Tab and Escape, which are the same everywhere."""
 
     plain: Mapping[str, str]
     application_cursor: Mapping[str, str] = {}
     application_keypad: Mapping[str, str] = {}  # by legend
-    num_lock_overrides_keypad: bool = False
+    has_num_lock: bool = True  # without one, the keypad has only its legends; a lit one overrides application_keypad
     modified: Callable[[str, Modifiers], str] = lambda sequence, modifiers: sequence
 
 

@@ -5,6 +5,7 @@ import re
 from wscons._emulator.terminal import Terminal
 from wscons._keys import KeyPress, Modifiers
 
+_EVERYWHERE = {"Tab": "\t", "Escape": "\x1b"}
 _CONTROL_OF = {chr(code): chr(code & 0x1F) for code in range(ord("@"), ord("~") + 1)}
 _CONTROL_OF |= dict(zip(" 2345678/-?", "\0\0\x1b\x1c\x1d\x1e\x1f\x7f\x1f\x1f\x7f", strict=True))
 
@@ -16,16 +17,19 @@ def encode_text(terminal: Terminal, text: str) -> bytes:
 
 def encode_key(terminal: Terminal, press: KeyPress) -> bytes:
     keys = terminal.dialect.keys
-    in_keypad_mode = terminal.application_keypad and not (press.num_lock and keys.num_lock_overrides_keypad)
-    if in_keypad_mode and press.keypad and press.keypad in keys.application_keypad:
-        return keys.application_keypad[press.keypad].encode()
+    if press.keypad:
+        numeric = press.num_lock and keys.has_num_lock
+        if terminal.application_keypad and not numeric and press.keypad in keys.application_keypad:
+            return keys.application_keypad[press.keypad].encode()
+        if not keys.has_num_lock:
+            press = press._replace(key=press.keypad)
 
     if len(press.key) == 1:
         text = _CONTROL_OF.get(press.key, press.key) if Modifiers.CTRL in press.modifiers else press.key
     elif press.key == "Enter":
         text = "\r\n" if terminal.grid.newline_mode else "\r"
     else:
-        text = keys.plain.get(press.key, "")
+        text = keys.plain.get(press.key) or _EVERYWHERE.get(press.key, "")
         if terminal.application_cursor:
             text = keys.application_cursor.get(press.key, text)
         if text and press.modifiers:

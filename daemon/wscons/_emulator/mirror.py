@@ -74,7 +74,8 @@ class KeyReader:
     """Finds the named keys in what an xterm-like terminal sends, so that any dialect can encode them anew."""
 
     def __init__(self, keys: Keys) -> None:
-        self._presses = {"\r": KeyPress("Enter"), "\x1b[1~": KeyPress("Home"), "\x1b[4~": KeyPress("End")}
+        self._presses = {"\r": KeyPress("Enter"), "\x1b[Z": KeyPress("Tab", Modifiers.SHIFT)}
+        self._presses |= {"\x1b[1~": KeyPress("Home"), "\x1b[4~": KeyPress("End")}
         for key, sequence in [*keys.plain.items(), *keys.application_cursor.items()]:
             for modifiers in map(Modifiers, range(8)):
                 variant = keys.modified(sequence, modifiers) if modifiers else sequence

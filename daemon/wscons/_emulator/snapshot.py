@@ -32,12 +32,16 @@ def runs(row: bytes) -> list[Run]:
     return found
 
 
+def row_text(row: list[Run]) -> str:
+    return "".join(run.text for run in row).rstrip(" ")
+
+
 def snapshot(terminal: Terminal) -> dict[str, Any]:
     grid = terminal.grid
     lines, styles = [], []
     for y in range(grid.rows):
         row = runs(row_bytes(grid, y))
-        lines.append("".join(run.text for run in row).rstrip(" "))
+        lines.append(row_text(row))
         for run in row:
             if run.style:
                 fg, bg, attrs = style.describe(run.style)

@@ -43,7 +43,7 @@ class CompiledDialect:
         self.modes = {mode.number: mode for mode in dialect.modes}
         self.renditions = {rendition.code: rendition for rendition in dialect.renditions}
 
-        sequences = [re.sub(r" [a-z;.]+ ", " ", rule.sequence) for rule in dialect.rules]
+        sequences = [rule.identity for rule in dialect.rules]
         sequences += [f"mode {mode.number}" for mode in dialect.modes]
         sequences += [f"SGR {rendition.code}" for rendition in dialect.renditions]
         if repeated := {sequence for sequence in sequences if sequences.count(sequence) > 1}:

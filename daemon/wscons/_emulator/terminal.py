@@ -11,7 +11,7 @@ from wscons._emulator.dialect import Dialect, Op, Size
 from wscons._emulator.table import compiled
 
 MAX_SIDE = lib.WS_MAX_SIDE
-_EVERY_EIGHTH = [column % 8 == 0 for column in range(MAX_SIDE)]
+_EVERY_EIGHTH = bytes(column % 8 == 0 for column in range(MAX_SIDE))
 
 
 class CursorShape(IntEnum):
@@ -30,24 +30,44 @@ class SavedCursor(NamedTuple):
     active_charset: int = 0
 
 
+class Profile(NamedTuple):
+    """What a terminal is set to be. None leaves the choice to the dialect."""
+
+    dialect: Dialect
+    encoding: str | None = None
+    size: Size | None = None
+    reverse_video: bool = False
+
+
 class Terminal:
-    def __init__(self, dialect: Dialect, size: Size, encoding: str | None = None) -> None:
+    def __init__(self, profile: Profile, size: Size) -> None:
         self.grid = new_grid(*size)
         self.replies = bytearray()
         self.alternate_screen = False
-        self.speak(dialect, encoding)
+        self.adopt(profile)
 
     @property
     def size(self) -> Size:
         return Size(self.grid.cols, self.grid.rows)
 
-    def speak(self, dialect: Dialect, encoding: str | None = None) -> None:
-        """Takes up a dialect with all its modes at their defaults. The text and the cursor stay."""
-        self.dialect = dialect
-        self.encoding = encoding or dialect.encoding
+    @property
+    def screen_reversed(self) -> bool:
+        """Compared with how it starts."""
+        return self.light != (self.dialect.light != self.profile.reverse_video)
+
+    @screen_reversed.setter
+    def screen_reversed(self, on: bool) -> None:
+        self.light = on != (self.dialect.light != self.profile.reverse_video)
+
+    def adopt(self, profile: Profile) -> None:
+        """All modes go to their defaults. The size, the main screen's text and the cursor stay."""
+        self.profile = profile
+        self.dialect = dialect = profile.dialect
+        self.encoding = profile.encoding or dialect.encoding
         self.compiled = compiled(dialect, self.encoding == "utf-8")
         self.grid.wraps_at_once = dialect.wraps_at_once
         self.grid.erase_keeps = dialect.erase_keeps
+        self.grid.wrap_pending &= not dialect.wraps_at_once
         self.show_page(alternate=False)
         self.reset_modes()
 
@@ -55,9 +75,9 @@ class Terminal:
         grid = self.grid
         grid.newline_mode = False
         grid.scroll_step = 1
-        grid.tab_stops = _EVERY_EIGHTH
+        grid.tab_stops[0:MAX_SIDE] = _EVERY_EIGHTH
         grid.last_printed = 0
-        self.light = self.dialect.light
+        self.screen_reversed = False
         self.palette = self.dialect.palette
         self.cursor_has_colour = False
         self.bracketed_paste = False

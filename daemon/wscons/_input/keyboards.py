@@ -1,11 +1,13 @@
 """The evdev keyboards. They are open only between start() and stop(), so no key can be read at any other time.
 
-They are not grabbed, which would take SysRq and the power button from the kernel. Repeat is the kernel's own.
+They are not grabbed, which would take SysRq and the power button from the kernel.
 """
 
 from __future__ import annotations
 
 import logging
+import os
+import select
 import socket
 from collections.abc import Callable
 from contextlib import suppress
@@ -14,24 +16,31 @@ from pathlib import Path
 from evdev import InputDevice, ecodes
 
 from wscons._core import lib
-from wscons._errors import UserError, cause
 from wscons._input.key_state import KeyState
 from wscons._keys import KeyPress
-from wscons._loop import READABLE, Loop
+from wscons._loop import READABLE, Loop, Timer
 
 log = logging.getLogger(__name__)
 
+_REPEAT_DELAY, _REPEAT_INTERVAL = 0.4, 1 / 30
 _KERNEL_AND_UDEV = 0b11  # uevent groups; udev's word comes once it has set the device's permissions
 _TYPING_KEYS = {ecodes.KEY_A, ecodes.KEY_ENTER, ecodes.KEY_KPENTER}
+# python-evdev raises the second for a device whose name is not UTF-8, and the third for one that has just gone.
+_DEVICE_ERRORS = (OSError, UnicodeDecodeError, SystemError)
 
 
 class Keyboards:
-    def __init__(self, loop: Loop, on_keys: Callable[[list[KeyPress]], None]) -> None:
-        self._loop, self._on_keys = loop, on_keys
+    def __init__(
+        self, loop: Loop, on_keys: Callable[[list[KeyPress]], None], on_scanned: Callable[[bool], None]
+    ) -> None:
+        """`on_scanned` is told whether any keyboard is open."""
+        self._loop, self._on_keys, self._on_scanned = loop, on_keys, on_scanned
+        self._passed_over: set[int] = set()  # inodes: closing a device takes the kernel tens of milliseconds
         self.state = KeyState()
         self._devices: dict[str, InputDevice[str]] = {}
         self._overrun: set[str] = set()
         self._started = False
+        self._repeater = Timer(loop, self._repeat)
         self._uevents = socket.socket(
             socket.AF_NETLINK, socket.SOCK_DGRAM | socket.SOCK_NONBLOCK, lib.NETLINK_KOBJECT_UEVENT
         )
@@ -39,13 +48,8 @@ class Keyboards:
         loop.watch(self._uevents.fileno(), READABLE, self._read_uevent)
 
     def start(self) -> None:
-        """Fails if there are devices but none may be read: a console without keys would lock its user out."""
         self._started = True
-        refusals = self._scan()
-        if refusals and not self._devices:
-            raise refusals[0]
-        if not self._devices:
-            log.warning("found no keyboard (plug one in, or use wscons attach)")
+        self._scan()
 
     def stop(self) -> None:
         self._started = False
@@ -68,20 +72,24 @@ class Keyboards:
         if about_input and self._started:
             self._scan()
 
-    def _scan(self) -> list[UserError]:
-        refusals = []
+    def _scan(self) -> None:
         for path in sorted(set(map(str, Path("/dev/input").glob("event*"))) - self._devices.keys()):
-            try:
+            with suppress(*_DEVICE_ERRORS):
                 self._adopt(path)
-            except PermissionError as error:
-                refusals.append(UserError(f"cannot open {path}: {cause(error)}", "run as root"))
-            except OSError as error:
-                log.debug("passed over %s: %s", path, cause(error))
-        return refusals
+        self._on_scanned(bool(self._devices))
 
     def _adopt(self, path: str) -> None:
-        device = InputDevice(path)
+        inode = os.stat(path).st_ino
+        if inode in self._passed_over:
+            return
+        try:
+            device = InputDevice(path)
+        except UnicodeDecodeError:
+            log.warning("cannot use %s: its name is not UTF-8", path)
+            self._passed_over.add(inode)
+            return
         if _TYPING_KEYS.isdisjoint(device.capabilities().get(ecodes.EV_KEY, [])):
+            self._passed_over.add(inode)
             device.close()
             return
         self.state.synchronize(path, device.active_keys())
@@ -110,7 +118,17 @@ class Keyboards:
                     presses.append(press)
         except BlockingIOError:
             pass
-        except OSError:
+        except _DEVICE_ERRORS:
             self._drop(path)
             self._scan()  # another device may have its name already
+        if presses:
+            self._repeater.start(_REPEAT_DELAY)
         self._on_keys(presses)
+
+    def _repeat(self) -> None:
+        # If the loop was held up, the release may be waiting.
+        if select.select([device.fd for device in self._devices.values()], [], [], 0)[0]:
+            self._repeater.start(_REPEAT_INTERVAL / 4)
+        elif press := self.state.repeat():
+            self._repeater.start(_REPEAT_INTERVAL)
+            self._on_keys([press])

@@ -8,6 +8,7 @@ import json
 import os
 import signal
 import termios
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -17,6 +18,7 @@ from wscons._core import ioctl, ioctl_get, lib, new_kernel_value
 from wscons._errors import UserError, cause
 
 _LEDS_FOLLOW_THE_KERNEL = 0xFF
+_RESTART_WINDOW = 30  # seconds
 
 
 class Loan(NamedTuple):
@@ -37,7 +39,8 @@ def active_vt(fd: int) -> int:
     return int(ioctl_get(fd, lib.VT_GETSTATE, "struct vt_stat").v_active)
 
 
-def _restore(loan: Loan) -> None:
+def _restore(loan: Loan) -> bool:
+    """Returns whether the VT was in front."""
     fd = open_vt(loan.vt)  # anew, because a hang-up spoils descriptors
     try:
         termios.tcflush(fd, termios.TCIFLUSH)
@@ -45,10 +48,29 @@ def _restore(loan: Loan) -> None:
         ioctl(fd, lib.KDSETLED, _LEDS_FOLLOW_THE_KERNEL)
         ioctl(fd, lib.KDSETMODE, lib.KD_TEXT)
         ioctl(fd, lib.VT_SETMODE, new_kernel_value("struct vt_mode", {"mode": bytes([lib.VT_AUTO])}))
-        if active_vt(fd) == loan.vt:
+        if was_in_front := active_vt(fd) == loan.vt:
             ioctl(fd, lib.VT_ACTIVATE, loan.previous_vt)
+        return was_in_front
     finally:
         os.close(fd)
+
+
+def _end_loan(runtime_dir: Path, loan: Loan) -> None:
+    if not _restore(loan):
+        with suppress(OSError):
+            (runtime_dir / "vt.away").touch()
+    note_path(runtime_dir).unlink(missing_ok=True)
+
+
+def restarts_in_background(runtime_dir: Path) -> bool:
+    """Whether a daemon has just ended here while away. Its successor must not catch what is typed on another VT."""
+    mark = runtime_dir / "vt.away"
+    try:
+        return time.time() - mark.stat().st_mtime < _RESTART_WINDOW
+    except FileNotFoundError:
+        return False
+    finally:
+        mark.unlink(missing_ok=True)
 
 
 def settle(runtime_dir: Path) -> Loan | None:
@@ -61,10 +83,9 @@ def settle(runtime_dir: Path) -> Loan | None:
     except (ValueError, TypeError):
         raise UserError(f"{note} is damaged", "remove it") from None
     try:
-        _restore(loan)
+        _end_loan(runtime_dir, loan)
     except OSError as error:
         raise UserError(f"cannot restore /dev/tty{loan.vt}: {cause(error)}", "run wscons rescue as root") from None
-    note.unlink(missing_ok=True)
     return loan
 
 
@@ -99,8 +120,7 @@ def guarded(runtime_dir: Path, loan: Loan) -> Iterator[None]:
         yield
     finally:
         try:
-            _restore(loan)
-            note_path(runtime_dir).unlink(missing_ok=True)
+            _end_loan(runtime_dir, loan)
         finally:
             os.kill(guardian, signal.SIGKILL)
             os.waitpid(guardian, 0)

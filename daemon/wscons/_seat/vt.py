@@ -25,6 +25,7 @@ class VirtualTerminal:
     def __init__(self, loop: Loop, number: int, on_change: Callable[[bool], None]) -> None:
         self._loop, self.number, self._on_change = loop, number, on_change
         self.in_front = False
+        self._keyboard_mode = lib.K_OFF
         self._fd = recovery.open_vt(number)
         loop.watch(self._fd, 0, self._reopen)
 
@@ -32,12 +33,18 @@ class VirtualTerminal:
         self._loop.forget(self._fd)
         os.close(self._fd)
 
-    def take(self) -> None:
+    def take(self, *, to_front: bool) -> None:
         self._loop.on_signal(_RELEASE, self._let_go)
-        self._loop.on_signal(_ACQUIRE, self._notice)
+        self._loop.on_signal(_ACQUIRE, self._arrive)
         self._set_modes()
-        self._control(lib.VT_ACTIVATE, self.number)
+        if to_front:
+            self.switch_to(self.number)
         self._notice()
+
+    def mute_keyboard(self, muted: bool) -> None:
+        self._keyboard_mode = lib.K_OFF if muted else lib.K_UNICODE
+        self._control(lib.KDSKBMODE, self._keyboard_mode)
+        self._control(termios.TCFLSH, termios.TCIFLUSH)
 
     def switch_to(self, number: int) -> None:
         self._control(lib.VT_ACTIVATE, number)
@@ -49,16 +56,18 @@ class VirtualTerminal:
         """Whatever resets /dev/console resets the VT in front, and the kernel tells nobody. True if that happened."""
         keyboard_mode = self._control(lib.KDGKBMODE, new_kernel_value("int"))[0]
         screen_mode = self._control(lib.KDGETMODE, new_kernel_value("int"))[0]
-        was_reset = (keyboard_mode, screen_mode) != (lib.K_OFF, lib.KD_GRAPHICS)
+        switching = self._control(lib.VT_GETMODE, new_kernel_value("struct vt_mode")).mode[0]
+        was_reset = (keyboard_mode, screen_mode, switching) != (self._keyboard_mode, lib.KD_GRAPHICS, lib.VT_PROCESS)
         if was_reset:
             self._set_modes()
+            self._notice()  # it may have been switched away without our being asked
         return was_reset
 
     def _set_modes(self) -> None:
         switching = {"mode": bytes([lib.VT_PROCESS]), "relsig": _RELEASE, "acqsig": _ACQUIRE}
         self._control(lib.VT_SETMODE, new_kernel_value("struct vt_mode", switching))
         self._control(lib.KDSETMODE, lib.KD_GRAPHICS)
-        self._control(lib.KDSKBMODE, lib.K_OFF)
+        self._control(lib.KDSKBMODE, self._keyboard_mode)
         self._control(termios.TCFLSH, termios.TCIFLUSH)
 
     def _control(self, request: int, value: Any) -> Any:
@@ -83,6 +92,10 @@ class VirtualTerminal:
             self.in_front = in_front
             self._on_change(in_front)
 
+    def _arrive(self) -> None:
+        self.retake_if_reset()
+        self._notice()
+
     def _notice(self) -> None:
         # Acquiring needs no VT_RELDISP, and sending one could agree to a departure that has been asked for since.
         self._become(self._control(lib.VT_GETSTATE, new_kernel_value("struct vt_stat")).v_active == self.number)
@@ -106,6 +119,12 @@ def _plan_loan(number: int | None) -> recovery.Loan:
         keyboard_mode = ioctl_get(fd, lib.KDGKBMODE, "int")[0]
         ioctl(fd, lib.KDSKBMODE, keyboard_mode)  # learn now, with nothing to undo, whether we are allowed to
     return recovery.Loan(number, lib.K_UNICODE if keyboard_mode == lib.K_OFF else keyboard_mode, state.v_active)
+
+
+def front_is_free() -> bool:
+    """False while a desktop, or anything else that draws for itself, has the screen."""
+    with _opened(0) as fd:
+        return bool(ioctl_get(fd, lib.KDGETMODE, "int")[0] == lib.KD_TEXT)
 
 
 @contextmanager
