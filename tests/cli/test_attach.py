@@ -78,6 +78,14 @@ def test_a_window_that_is_not_read_stalls_nothing_and_catches_up(daemon, attach)
     window.see("last")
 
 
+def test_a_long_paste_arrives_whole(daemon, attach):
+    daemon.program.write("ready")
+    window = attach()
+    window.see("ready")
+    window.write("aé" * 200_000 + ".")
+    assert daemon.program.expect(".").decode() == "aé" * 200_000 + "."
+
+
 def test_the_terminal_is_restored_when_the_daemon_goes(daemon, attach):
     daemon.program.write("⟦?25l⟦?2004hready")
     window = attach()

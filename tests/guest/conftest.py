@@ -52,6 +52,7 @@ def pytest_runtest_makereport(item, call):
 def booted(tmp_path_factory):
     """wscons is installed and enabled, and the guest has been booted with it."""
     shutil.rmtree(EVIDENCE, ignore_errors=True)
+    EVIDENCE.mkdir(parents=True)
     folder = tmp_path_factory.mktemp("guest")
     (folder / "share").mkdir()
     with ThreadPoolExecutor() as pool:

@@ -7,6 +7,7 @@ import string
 from PIL import Image
 
 from tests.guest.guest import PASSWORD, PROMPT
+from tests.guest.image import CHECKOUT
 from tests.guest.reading import Reader
 from wscons._fonts import load_typeface
 
@@ -81,11 +82,16 @@ def test_ctrl_c_stops_a_flood(shell):
 
 
 def test_screenshot_command_equals_the_real_pixels(shell):
-    shell.type("printf '\\e[1;31mred \\e[0;48;2;10;200;30mgreen\\e[m\\n'\n")
+    for command, ending in [("systemctl -n0 status wsconsd", "/run/wscons"), ("ls /", "var")]:
+        shell.type(f"{command}\n")
+        shell.see(lambda text, ending=ending: ending in text and text.endswith(PROMPT))
+    shell.run("(echo; echo 'Written to /dev/console:'; wscons status) >/dev/console")
+    shell.type("\nprintf '\\e[1;31mred \\e[0;48;2;10;200;30mgreen\\e[m\\n'\n")
     shell.see_last(f"red green\n{PROMPT}")
     shell.run("wscons screenshot /tmp/shot.png")
     ours, real = Image.open(io.BytesIO(shell.fetch("/tmp/shot.png"))), shell.screenshot()
     assert {(255, 0, 0), (10, 200, 30)} <= {colour for _, colour in real.getcolors()}
+    real.save(CHECKOUT / "build" / "guest-screenshot.png", optimize=True)
     assert ours.tobytes() == real.tobytes()
 
 

@@ -21,6 +21,7 @@ from wscons._loop import READABLE, Loop, Timer
 log = logging.getLogger(__name__)
 
 MAX_CLIENTS = 64
+_BACKLOG_LIMIT = 4 * 1024 * 1024
 _CREDENTIALS = struct.Struct("iII")  # struct ucred
 
 T = TypeVar("T")
@@ -56,7 +57,7 @@ Handler = Callable[[Request], Answer]
 
 
 class Client:
-    """Gets one request answered for each turn of the loop, and none while an answer is unread."""
+    """Gets one request answered for each turn of the loop, and none while it leaves much unread."""
 
     def __init__(self, loop: Loop, connection: socket.socket, handle: Handler) -> None:
         self._connection, self._handle = connection, handle
@@ -72,6 +73,11 @@ class Client:
     @property
     def busy(self) -> bool:
         return bool(self._channel.backlog)
+
+    @property
+    def _overfull(self) -> bool:
+        # Not simply `busy`: a client that is blocked sending keys cannot read the frame that waits for it.
+        return len(self._channel.backlog) > _BACKLOG_LIMIT
 
     def send(self, message: wire.Message) -> None:
         self._channel.write(wire.encode(message))
@@ -109,7 +115,7 @@ class Client:
             self.close()
 
     def _serve(self) -> None:
-        if not self.busy and (length := self._received.find(b"\n") + 1):
+        if not self._overfull and (length := self._received.find(b"\n") + 1):
             line = self._received[:length]
             del self._received[:length]
             answer = self._answer(line)
@@ -117,7 +123,7 @@ class Client:
             self._channel.write(answer)
         more = b"\n" in self._received
         self._channel.set_reading(not more)
-        if more and self._channel.open and not self.busy:
+        if more and self._channel.open and not self._overfull:
             self._next_turn.start(0)
 
     def _drained(self) -> None:
