@@ -1,0 +1,1 @@
+"""The recording of a boot: writing it, keeping it and reading it."""

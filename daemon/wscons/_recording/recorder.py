@@ -1,0 +1,189 @@
+"""The daemon's side of the recording.
+
+    event loop ─► backlog ─► one thread ─► spool (memory) ─► another thread ─► log directory (disk)
+
+Only the last thread ever waits for the disk.
+"""
+
+import errno
+import time
+import uuid
+from collections.abc import Callable
+from pathlib import Path
+
+from wscons._emulator.dialect import Size
+from wscons._emulator.terminal import Profile
+from wscons._errors import UserError, cause
+from wscons._recording.archive import Archive
+from wscons._recording.backlog import Backlog
+from wscons._recording.claim import Claim
+from wscons._recording.clocks import read_clocks
+from wscons._recording.feed import Feed
+from wscons._recording.format import MAX_DATA
+from wscons._recording.limits import DEFAULT_BOOT_LIMIT, DEFAULT_TOTAL_LIMIT, MIN_BOOT_LIMIT, Limits
+from wscons._recording.problems import Problems
+from wscons._recording.reader import BootReader
+from wscons._recording.records import SECOND, SOURCES, DaemonStart, KernelTag, Output, Record, TerminalSetting
+from wscons._recording.spool import Spool
+from wscons._recording.worker import Rest, Worker
+
+_BOOT_ID = Path("/proc/sys/kernel/random/boot_id")
+_CLOCK_STEP = SECOND // 10  # a smaller change of the wall clock is not recorded
+_SPOOL_PAUSE, _COPY_PAUSE, _RETRY_PAUSE = 0.01, 0.05, 1.0
+_START_WAIT, _CLOSE_WAIT = 0.5, 2.0
+_EARLY_BOOT = 120  # seconds in which a read-only log directory is no news
+_CALM = 10 * SECOND  # without a drop, after which an overload is over
+
+
+def _current_boot_id() -> str:
+    try:
+        return _BOOT_ID.read_text().strip()
+    except OSError as error:
+        raise UserError(f"cannot read {_BOOT_ID}: {cause(error)}", "mount /proc") from None
+
+
+class Recorder:
+    def __init__(
+        self,
+        log_dir: Path,
+        spool_dir: Path,
+        *,
+        boot_limit: int = DEFAULT_BOOT_LIMIT,
+        on_problem: Callable[[str], None],
+        total_limit: int | None = None,
+        boot_id: str | None = None,
+    ) -> None:
+        self._log_dir, self._spool_dir = log_dir.absolute(), spool_dir.absolute()
+        if boot_limit < MIN_BOOT_LIMIT:
+            raise UserError(f"a boot cannot be kept in {boot_limit} bytes", f"allow {MIN_BOOT_LIMIT} or more")
+        if self._log_dir == self._spool_dir:
+            raise UserError(f"{log_dir} is the spool", "choose another --log-dir")
+        self._boot_id = uuid.UUID(boot_id or _current_boot_id()).hex
+        limits = Limits(boot_limit, total_limit or max(DEFAULT_TOTAL_LIMIT, 4 * boot_limit))
+        self._largest_piece = min(MAX_DATA, limits.segment // 2)
+        self._problems, self._backlog = Problems(on_problem), Backlog()
+        self._claim = Claim(self._log_dir, self._spool_dir)
+        self._spool = Spool(self._spool_dir, self._log_dir, self._boot_id, limits)
+        self._archive = Archive(self._log_dir, self._spool_dir, self._boot_id, limits)
+        self._feeds: list[Feed] = []
+        self._rival: UserError | None = None
+        self._archived = self._closed = False
+        self._last_time = self._last_overload = self._wall_offset = 0
+
+        self._archiver = Worker("wscons-archive", self._update_archive, wakes_on_mounts=True)
+        self._archiver.settle(_START_WAIT)
+        if rival := self._rival:
+            self._archiver.finish(_CLOSE_WAIT)
+            self._claim.release()
+            raise rival
+        self._spooler = Worker("wscons-spool", self._update_spool)
+        self._put(DaemonStart(self._now()))
+
+    def record(self, source: str, data: bytes) -> None:
+        if source not in SOURCES:
+            self._problems.begin("source", f"output from {source!r} is not recorded (report this as a bug)")
+        else:
+            for at in range(0, len(data), self._largest_piece):
+                self._put(Output(self._now(), source, data[at : at + self._largest_piece]))
+        self._problems.deliver()
+
+    def record_kernel(self, sequence: int, level: int, microseconds: int, line: bytes, *, shown: bool) -> None:
+        """Messages come in order. Those that the boot's recording has already are left out."""
+        self._now()
+        self._put(Output(microseconds * 1000, "kernel", line[:MAX_DATA], KernelTag(sequence, level, shown)))
+        self._problems.deliver()
+
+    def record_terminal(self, profile: Profile, size: Size) -> None:
+        encoding = profile.encoding or profile.dialect.encoding
+        self._put(TerminalSetting(self._now(), *size, profile.reverse_video, profile.dialect.name, encoding))
+        self._problems.deliver()
+
+    def flush(self, timeout: float) -> None:
+        """Lets readers see all that has been recorded."""
+        deadline = time.monotonic() + timeout
+        self._now()
+        self._spooler.settle(timeout)
+        self._archiver.settle(max(deadline - time.monotonic(), 0))
+        self._problems.deliver()
+
+    def status(self) -> dict[str, object]:
+        return {
+            "boot_id": self._boot_id,
+            "log_dir": str(self._log_dir),
+            "spool_dir": str(self._spool_dir),
+            "writing_to": str(self._log_dir if self._archived else self._spool_dir),
+            "dropped_bytes": self._backlog.dropped_bytes + self._spool.dropped_bytes,
+            "problem": self._problems.last,
+        }
+
+    def open_stream(self, *, since: float, follow: bool) -> tuple[int, Callable[[], None]]:
+        """A pipe with what was shown from `since` (CLOCK_BOOTTIME) on, and the function that ends it."""
+        reader = BootReader.under([self._spool_dir, self._log_dir], self._boot_id)
+        feed = Feed(reader, round(since * SECOND), follow=follow)
+        self._feeds = [*(other for other in self._feeds if not other.stopped), feed]
+        return feed.start(lambda: self._spooler.settle(_CLOSE_WAIT)), feed.stop
+
+    def close(self) -> None:
+        if self._closed:
+            return
+        self._now()
+        self._closed = True
+        self._spooler.finish(_CLOSE_WAIT)
+        self._archiver.finish(_CLOSE_WAIT)
+        for feed in self._feeds:
+            feed.stop()
+        self._claim.release()
+        self._problems.deliver()
+
+    def _now(self) -> int:
+        """Never the same twice. A step of the wall clock, or a suspend, is recorded on the way."""
+        now = time.monotonic_ns()
+        if abs(time.time_ns() - now - self._wall_offset) > _CLOCK_STEP:
+            clock = read_clocks()
+            self._wall_offset, now = clock.booted_at + clock.asleep, clock.time
+            self._put(clock)
+        self._last_time = max(now, self._last_time + 1)
+        return self._last_time
+
+    def _put(self, record: Record) -> None:
+        if self._closed:
+            return
+        if not self._backlog.put(record):
+            if self._last_time - self._last_overload > _CALM:
+                self._problems.end("overload")
+            self._last_overload = self._last_time
+            self._problems.begin("overload", "output comes too fast to be recorded (wscons log shows what is missing)")
+        self._spooler.wake()
+
+    def _update_spool(self, _last: bool) -> Rest:
+        try:
+            self._spool.write(self._backlog.take())
+        except OSError as error:
+            self._problems.begin("spool", f"cannot record in {self._spool_dir}: {cause(error)} (make room there)")
+        else:
+            self._problems.end("spool")
+        self._archiver.wake()
+        for feed in self._feeds:
+            feed.notice_growth()
+        return Rest(_SPOOL_PAUSE)
+
+    def _update_archive(self, last: bool) -> Rest:
+        try:
+            self._claim.renew()
+            self._archive.update(last=last)
+        except UserError as error:
+            self._rival = error
+            self._problems.begin("archive", str(error))
+        except OSError as error:
+            cure = f"make it writable; until then the recording is kept in {self._spool_dir}"
+            message = f"cannot write {self._log_dir}: {cause(error)} ({cure})"
+            if error.errno == errno.EROFS and time.monotonic() < _EARLY_BOOT:
+                self._problems.last = message
+            else:
+                self._problems.begin("archive", message)
+        else:
+            self._archived = True
+            self._problems.end("archive")
+            return Rest(_COPY_PAUSE, self._archive.seconds_to_sync)
+        self._archived = False
+        return Rest(_RETRY_PAUSE)

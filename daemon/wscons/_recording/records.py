@@ -1,0 +1,89 @@
+"""What a recording is made of. Times are nanoseconds of CLOCK_MONOTONIC, which like printk's stops during a suspend."""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+SECOND = 1_000_000_000
+SOURCES = ("console", "system", "log", "kernel", "vt", "prompt")  # the order is part of the format
+
+
+class KernelTag(NamedTuple):
+    sequence: int
+    level: int
+    shown: bool
+
+
+class Output(NamedTuple):
+    time: int
+    source: str
+    data: bytes
+    kernel: KernelTag | None = None
+
+    @property
+    def shown(self) -> bool:
+        return self.kernel is None or self.kernel.shown
+
+
+class SegmentStart(NamedTuple):
+    time: int
+    boot_id: bytes
+    position: int  # bytes of output in earlier segments, so that a reader can tell how much is missing
+    next_sequence: int  # no kernel message from this one on is in an earlier segment
+
+
+class Clock(NamedTuple):
+    time: int
+    asleep: int  # CLOCK_BOOTTIME less CLOCK_MONOTONIC
+    booted_at: int  # CLOCK_REALTIME less CLOCK_BOOTTIME
+
+
+class TerminalSetting(NamedTuple):
+    time: int
+    cols: int
+    rows: int
+    reverse_video: bool
+    dialect: str
+    encoding: str
+
+
+class Reason(IntEnum):
+    SIZE_LIMIT = 0
+    TOO_FAST = 1
+    NO_ROOM = 2
+    DAMAGE = 3
+
+
+_EXPLANATIONS = {
+    Reason.SIZE_LIMIT: "to keep the boot within its size limit",
+    Reason.TOO_FAST: "because they came faster than they could be written",
+    Reason.NO_ROOM: "because the spool could not be written",
+    Reason.DAMAGE: "because the file is damaged",
+}
+
+
+class Dropped(NamedTuple):
+    """Its time is that of the end of the hole."""
+
+    time: int
+    size: int
+    reason: Reason
+
+    def __str__(self) -> str:
+        return f"{self.size} bytes were dropped here {_EXPLANATIONS[self.reason]}"
+
+
+class DaemonStart(NamedTuple):
+    time: int
+
+
+class CaughtUp(NamedTuple):
+    """Tells a follower that it has all there is for now. No file holds one."""
+
+    time: int = 0
+
+
+Record = Output | SegmentStart | Clock | TerminalSetting | Dropped | DaemonStart | CaughtUp
+
+
+def output_size(record: Record) -> int:
+    return len(record.data) if isinstance(record, Output) else 0

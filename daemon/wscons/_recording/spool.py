@@ -1,0 +1,119 @@
+"""Appends records to this boot's segments in the spool."""
+
+import time
+from collections import deque
+from contextlib import suppress
+from pathlib import Path
+
+from wscons._errors import UserError
+from wscons._recording import layout
+from wscons._recording.format import SIGNATURE, encode
+from wscons._recording.limits import Limits
+from wscons._recording.reader import BootReader
+from wscons._recording.records import (
+    Clock,
+    Dropped,
+    Output,
+    Reason,
+    Record,
+    SegmentStart,
+    TerminalSetting,
+    output_size,
+)
+
+
+class Spool:
+    """Each run of the daemon starts a segment of its own, so nothing is ever written after a torn record."""
+
+    def __init__(self, spool_dir: Path, log_dir: Path, boot_id: str, limits: Limits) -> None:
+        self._spool_dir, self._log_dir, self._boot_id, self._limits = spool_dir, log_dir, boot_id, limits
+        self._resumed = False
+        self._path: Path | None = None
+        self._size = self._position = self._next_sequence = self._segment_time = 0
+        self._unwritten = bytearray()
+        self._settings: dict[type, Record] = {}  # repeated in each segment, so that it can be read alone
+        self._unreported_loss = 0
+        self.dropped_bytes = 0
+
+    def write(self, records: deque[Record]) -> None:
+        """On failure, those that were not yet encoded are lost, and a later record says so."""
+        if not self._resumed:
+            self._resume()
+        try:
+            self._write_out()
+            if self._unreported_loss:
+                moment = next((record.time for record in records), time.monotonic_ns())
+                self._append(Dropped(moment, self._unreported_loss, Reason.NO_ROOM))
+                self._unreported_loss = 0
+                records.extendleft(self._settings.values())
+            while records:
+                if not self._is_repeat(records[0]):
+                    self._append(records[0])
+                records.popleft()
+            self._write_out()
+        except OSError:
+            for record in records:
+                self._lose(record)
+            raise
+
+    def _resume(self) -> None:
+        self._resumed = True
+        for root in (self._spool_dir, self._log_dir):
+            reader = BootReader.under([root], self._boot_id)
+            with suppress(OSError, UserError):
+                if ending := reader.ending():
+                    self._position, self._next_sequence = ending.position, ending.next_sequence
+                    self._segment_time = max(map(layout.segment_time, reader.segment_sizes()), default=0)
+                    return
+
+    def _is_repeat(self, record: Record) -> bool:
+        return isinstance(record, Output) and record.kernel is not None and record.kernel.sequence < self._next_sequence
+
+    def _lose(self, record: Record) -> None:
+        if isinstance(record, Clock | TerminalSetting):
+            self._settings[type(record)] = record
+        elif isinstance(record, Dropped):
+            self._unreported_loss += record.size
+        elif not self._is_repeat(record):
+            self._unreported_loss += output_size(record)
+            self.dropped_bytes += output_size(record)
+
+    def _append(self, record: Record) -> None:
+        encoded = encode(record)
+        if not self._path or self._size + len(encoded) > self._limits.segment:
+            self._write_out()
+            self._begin_segment(record.time)
+        self._unwritten += encoded
+        self._size += len(encoded)
+        if isinstance(record, Output):
+            self._position += len(record.data)
+            if record.kernel:
+                self._next_sequence = record.kernel.sequence + 1
+        elif isinstance(record, Clock | TerminalSetting):
+            self._settings[type(record)] = record
+
+    def _begin_segment(self, moment: int) -> None:
+        root, boot_id = self._spool_dir, self._boot_id
+        folder = layout.find_boot_folder(root, boot_id) or layout.make_boot_folder(root, boot_id)
+        self._segment_time = max(time.monotonic_ns(), self._segment_time + 1)
+        path = folder / layout.segment_name(self._segment_time)
+        path.touch(0o600, exist_ok=False)
+        start = SegmentStart(moment, bytes.fromhex(boot_id), self._position, self._next_sequence)
+        self._unwritten += SIGNATURE + b"".join(map(encode, [start, *self._settings.values()]))
+        self._path, self._size = path, len(self._unwritten)
+        for name in self._limits.surplus_segments(layout.segment_sizes(folder)):
+            (folder / name).unlink(missing_ok=True)
+
+    def _write_out(self) -> None:
+        """What does not fit is kept for the next try, so that the segment stays whole."""
+        if not self._unwritten or not self._path:
+            return
+        try:
+            with open(self._path, "r+b", buffering=0, opener=layout.open_private) as file:
+                file.seek(self._size - len(self._unwritten))
+                while self._unwritten:
+                    del self._unwritten[: file.write(self._unwritten)]
+        except FileNotFoundError:  # someone has cleared the spool
+            self._path = None
+            self._unwritten.clear()
+            raise
