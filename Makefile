@@ -4,6 +4,8 @@ CORE := $(wildcard cext/*.c cext/*.h cext/*.py cext/*.cdef) setup.py pyproject.t
 WARNINGS := -std=gnu11 -O2 -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Werror
 SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all
 FUZZ_SECONDS ?= 900
+# The tests start Python hundreds of times.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run test test-quick lint sanitize fuzz reference terminfo clean
 .DELETE_ON_ERROR:

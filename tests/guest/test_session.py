@@ -123,14 +123,14 @@ def test_the_next_login_follows_a_change_of_dialect(guest):
 
 
 def test_with_no_keyboard_to_read_the_kernel_lets_the_user_leave(guest):
-    guest.run("systemctl stop wsconsd; rmmod evdev")
+    guest.run("chvt 8; systemctl stop wsconsd; mount -t tmpfs hidden /dev/input")
     try:
         guest.run("systemctl start wsconsd")
         guest.see("no keyboard can be read")
         guest.press("ctrl-alt-f1")
         guest.wait("cat /sys/class/tty/tty0/active", "tty1".__eq__)
     finally:
-        guest.run("chvt 8; modprobe evdev")
+        guest.run("chvt 8; umount /dev/input; udevadm trigger --subsystem-match=input")
     guest.wait("wscons status", lambda status: "keyboard" in status)
     assert guest.vt_state()["keyboard"] == "off"
     guest.type("heard")

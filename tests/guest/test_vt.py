@@ -126,7 +126,8 @@ def test_a_restart_while_away_leaves_the_other_vt_in_front(guest):
 
 def test_no_key_is_read_after_another_program_let_the_vt_go_unasked(guest):
     guest.run("systemctl restart getty@tty1")
-    guest.run("python3 -Sc 'import fcntl; fcntl.ioctl(0, 0x5602, bytes(8))' </dev/tty8; chvt 1")  # VT_AUTO
+    vt_auto_and_kd_text = "from fcntl import ioctl; ioctl(0, 0x5602, bytes(8)); ioctl(0, 0x4B3A, 0)"
+    guest.run(f"python3 -Sc '{vt_auto_and_kd_text}' 0>/dev/tty8; chvt 1")
     guest.see_last("guest login:", reader=guest.kernel_reader)
     guest.type("secret")
     guest.see_last("login: secret", reader=guest.kernel_reader)
