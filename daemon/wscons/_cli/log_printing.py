@@ -1,0 +1,66 @@
+"""How `log` prints entries, gaps and boots."""
+
+import json
+from collections.abc import Iterator
+
+from wscons._cli.log_finding import Boot
+from wscons._cli.log_times import local_time, stamp
+from wscons._recording.entries import Entry
+from wscons._recording.gaps import Gap
+from wscons._recording.records import SECOND
+
+
+def _seconds(nanoseconds: int) -> float:
+    return nanoseconds // 1000 / 1e6
+
+
+def _iso_time(wall: int) -> str:
+    return local_time(wall).astimezone().isoformat(timespec="microseconds")
+
+
+def _fields(entry: Entry) -> dict[str, object]:
+    fields = {"boot": entry.boot_id, "time": _seconds(entry.time), "wall": _iso_time(entry.wall)}
+    fields |= {"source": entry.source, "text": entry.text}
+    if entry.kernel:
+        fields |= entry.kernel._asdict()
+    if entry.dropped is not None:
+        fields["dropped"] = entry.dropped
+    return fields
+
+
+def entry_line(entry: Entry, as_json: bool = False) -> str:
+    if as_json:
+        return json.dumps(_fields(entry))
+    return f"{local_time(entry.wall).time().isoformat('seconds')} {stamp(entry.time)} {entry.source}: {entry.text}"
+
+
+def boot_heading(first: Entry) -> str:
+    return f"-- Boot {first.boot_id}, {local_time(first.wall):%Y-%m-%d} --"
+
+
+def gap_lines(gaps: list[Gap], as_json: bool) -> Iterator[str]:
+    for index, gap in enumerate(gaps):
+        if as_json:
+            sides = {"before": list(map(_fields, gap.before)), "after": list(map(_fields, gap.after))}
+            yield json.dumps({"seconds": _seconds(gap.length), **sides})
+            continue
+        if index:
+            yield ""
+        yield from map(entry_line, gap.before)
+        yield f"-- {gap.length / SECOND:.3f} s of silence --"
+        yield from map(entry_line, gap.after)
+
+
+def boot_lines(boots: list[Boot], as_json: bool) -> Iterator[str]:
+    if not as_json:
+        yield f"IDX {'BOOT ID':32} {'BOOTED':19} {'LAST RECORD':19} {'BYTES':>9}"
+    for index, boot in enumerate(boots, 1 - len(boots)):
+        reader = boot.reader()
+        ending, size = reader.ending(), sum(reader.segment_sizes().values())
+        walls = [ending.clock.booted_at, ending.clock.booted_at + ending.clock.asleep + ending.time] if ending else []
+        if as_json:
+            booted, last = map(_iso_time, walls) if walls else (None, None)
+            yield json.dumps({"index": index, "boot": boot.boot_id, "booted": booted, "last": last, "bytes": size})
+        else:
+            times = " ".join(f"{local_time(wall):%Y-%m-%d %H:%M:%S}" for wall in walls)
+            yield f"{index:3} {boot.boot_id} {times or '-':39} {size:9}"
