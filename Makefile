@@ -24,7 +24,7 @@ lint: .venv/tools
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/python cext/widths.py build/generated
-	for source in cext/*.c tests/fuzz/*.c; do $(CC) $(WARNINGS) -Icext -Ibuild/generated -c $$source -o /dev/null || exit; done
+	for source in cext/*.c tests/fuzz/*.c docs/examples/*.c; do $(CC) $(WARNINGS) -Icext -Ibuild/generated -c $$source -o /dev/null || exit; done
 
 # A copy of the package gets a core built with ASan and UBSan, and the tests that reach the core run on it.
 sanitize: test-packages .venv/tools
@@ -70,7 +70,7 @@ lint: .venv/built
 .PHONY: test-packages guest-packages
 test-packages:
 	@tests/install-packages.sh gcc libc6-dev python3-dev python3-venv console-setup-linux ncurses-term \
-	    less nano vim tmux htop vttest libvterm-dev
+	    less nano vim tmux htop vttest libvterm-dev socat asciinema bsdutils
 
 guest-packages: test-packages
-	@tests/install-packages.sh qemu-system-x86 mmdebstrap e2fsprogs
+	@tests/install-packages.sh qemu-system-x86 mmdebstrap e2fsprogs libudev-dev

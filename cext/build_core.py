@@ -9,7 +9,8 @@ from cffi import FFI
 CEXT = Path("cext")
 GENERATED = Path("build/generated")
 HEADERS = ["grid.h", "scanner.h", "blitter.h"]
-SYSTEM_HEADERS = ["termios.h", "sys/ioctl.h", "linux/fb.h", "linux/kd.h", "linux/vt.h", "linux/netlink.h"]
+SYSTEM_HEADERS = ["termios.h", "unistd.h", "sys/inotify.h", "sys/ioctl.h", "sys/syscall.h"]
+SYSTEM_HEADERS += ["linux/fb.h", "linux/kd.h", "linux/vt.h", "linux/netlink.h"]
 
 runpy.run_path(str(CEXT / "widths.py"))["write_header"](GENERATED)
 

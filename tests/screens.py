@@ -12,7 +12,7 @@ from wscons._emulator.terminal import Profile, Terminal
 
 def as_bytes(text):
     """In a string, ␛ is ESC and ⟦ is CSI."""
-    return text if isinstance(text, bytes) else text.replace("⟦", "␛[").replace("␛", "\x1b").encode()
+    return text.replace("⟦", "␛[").replace("␛", "\x1b").encode() if isinstance(text, str) else text
 
 
 class Screen:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import fcntl
 import mmap
+import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
@@ -76,6 +77,18 @@ def watching_scrolled_rows(grid: Grid, receive: Callable[[bytes], None]) -> Iter
 
 def scanned_string(scanner: Scanner) -> bytes:
     return bytes(ffi.buffer(scanner.string, min(scanner.string_length, lib.WS_STRING_KEPT)))
+
+
+def checked(result: int) -> int:
+    """The result of a C library call that sets errno."""
+    if result < 0:
+        raise OSError(ffi.errno, os.strerror(ffi.errno))
+    return result
+
+
+def duplicate_from(pidfd: int, fd: int) -> int:
+    """pidfd_getfd(), which neither Python nor older C libraries wrap."""
+    return checked(lib.syscall(lib.SYS_pidfd_getfd, *(ffi.cast("long", value) for value in (pidfd, fd, 0))))
 
 
 def new_kernel_value(c_type: str, value: object = None) -> Any:

@@ -10,10 +10,11 @@ import select
 import signal
 import time
 from collections.abc import Callable
-from select import EPOLLERR, EPOLLHUP, EPOLLIN, EPOLLOUT
+from select import EPOLLERR, EPOLLHUP, EPOLLIN, EPOLLOUT, EPOLLPRI
 
 READABLE = EPOLLIN
 WRITABLE = EPOLLOUT
+CHANGED = EPOLLPRI
 HUNG_UP = EPOLLHUP | EPOLLERR  # reported whether asked for or not
 
 

@@ -10,10 +10,10 @@ from wscons._emulator.dialect import Size
 def attach(new_pty):
     started = []
 
-    def attach(size=(80, 24)):
+    def attach(size=(80, 24), *options):
         window = new_pty(size)
         window.settings = termios.tcgetattr(window.slave)
-        window.process = window.start(COMMANDS / "wscons", "attach")
+        window.process = window.start(COMMANDS / "wscons", "attach", *options)
         started.append(window.process)
         return window
 
@@ -49,6 +49,20 @@ def test_keys_are_sent_as_the_dialect_has_them(start_daemon, attach):
     window.see("ready")
     window.write("\x7f⟦5~é\r")
     assert daemon.program.expect("\r") == b"\b\x1b[216z\xe9\r"
+
+
+def test_many_can_watch_and_none_of_them_types(daemon, attach):
+    daemon.program.write("ready")
+    windows = [attach((80, 24), "--console", "0", "--read-only") for _ in range(3)]
+    for window in windows:
+        window.see("ready")
+    daemon.program.write(" and live")
+    for window in windows:
+        window.see("ready and live")
+        window.write("keys\x1d")
+        assert window.process.wait(20) == 0
+    daemon.client.type(".")
+    assert daemon.program.expect(".") == b"."
 
 
 def test_the_recall_key_empties_the_stack(daemon, attach, new_pty):

@@ -7,6 +7,7 @@ from PIL import Image
 
 from tests.running import COMMANDS, run
 from tests.screens import as_bytes
+from tests.waiting import eventually
 
 
 def output_of(*arguments, **options):
@@ -87,16 +88,18 @@ def test_redirect_status_and_release(daemon, new_pty):
     output_of("redirect", "--input", second.path)
     assert f"stack    {second.path} (with input) > {first.path} > screen\n" in output_of("status").decode()
     output_of("release", second.path)
-    assert json.loads(output_of("status", "--json"))["stack"] == [{"tty": first.path, "input": False}]
+    assert json.loads(output_of("status", "--json"))["stack"] == [{"tty": first.path, "input": False, "backlog": 0}]
 
 
 def test_redirect_and_release_default_to_this_terminal(daemon, new_pty):
     here = new_pty()
-    for redirect, release in ([], ["/dev/tty"]), (["/dev/tty"], []):
-        assert here.start(COMMANDS / "wscons", "redirect", *redirect).wait(20) == 0
-        assert daemon.client.is_redirected(here.slave)
-        assert here.start(COMMANDS / "wscons", "release", *release).wait(20) == 0
-        assert not daemon.client.is_redirected(here.slave)
+    with here.start("sh", env={"PATH": f"{COMMANDS}:/usr/bin", "WSCONS_RUNTIME_DIR": daemon.folder}) as shell:
+        try:
+            for command in ("redirect", "release /dev/tty", "redirect /dev/tty", "release"):
+                here.write(f"wscons {command}\r")
+                eventually(lambda: daemon.client.is_redirected(here.slave), command.startswith("redirect").__eq__)
+        finally:
+            shell.kill()
 
 
 def test_rescue_with_nothing_to_do():

@@ -4,7 +4,7 @@ import termios
 import pytest
 
 from tests.screens import Screen
-from wscons._console import console
+from wscons._console import source as sources
 
 
 def test_queries_are_answered_on_the_endpoint(daemon):
@@ -38,9 +38,9 @@ def test_the_pty_follows_the_dialect_as_far_as_the_display_allows(start_daemon, 
 @pytest.mark.parametrize(("silence", "text"), [(1, ""), (3, "seen")])
 def test_an_unterminated_string_ends_after_a_silence(monkeypatch, silence, text):
     screen = Screen()
-    source = console.Source(screen.terminal)
-    monkeypatch.setattr(console.time, "monotonic", lambda: 100)
+    source = sources.Source(screen.terminal)
+    monkeypatch.setattr(sources.time, "monotonic", lambda: 100)
     source.show(b"\x1b]0;never ended")
-    monkeypatch.setattr(console.time, "monotonic", lambda: 100 + silence)
+    monkeypatch.setattr(sources.time, "monotonic", lambda: 100 + silence)
     source.show(b"seen")
     assert screen.text == text

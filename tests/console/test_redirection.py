@@ -2,12 +2,18 @@
 
 import errno
 import fcntl
+import hashlib
 import os
+import random
 import re
+import select
+import subprocess
+import termios
+import threading
 
 import pytest
 
-from tests.running import Line
+from tests.running import COMMANDS, Line, run
 from tests.waiting import eventually
 
 
@@ -90,10 +96,10 @@ def test_the_callers_flags_stay(daemon, new_pty):
 def test_a_stalled_target_skips_and_says_how_much(daemon, new_pty):
     target = new_pty().raw()
     daemon.client.redirect(target.slave)
-    daemon.program.write(b"." * 3_000_000)
+    daemon.program.write(b"." * 6_000_000)
     daemon.client.status()
     received = target.expect("too slow for]\r\n")
-    assert received.count(b".") + int(re.search(rb"skipped (\d+) bytes", received)[1]) == 3_000_000
+    assert received.count(b".") + int(re.search(rb"skipped (\d+) bytes", received)[1]) == 6_000_000
 
 
 def test_what_a_departed_target_never_took_reaches_the_screen(daemon, new_pty):
@@ -124,3 +130,94 @@ def test_the_stack_has_a_limit(daemon, new_pty):
         daemon.client.redirect(target.slave)
     assert error_of(daemon.client.redirect, targets[64].slave) == errno.ENOSPC
     daemon.client.redirect(targets[0].slave)
+
+
+def test_release_all_empties_the_stack(daemon, new_pty):
+    for _ in range(3):
+        daemon.client.redirect(new_pty().slave)
+    assert run("wscons", "release", "--all").returncode == 0
+    assert daemon.client.status()["stack"] == []
+
+
+def test_the_window_size_is_the_top_entrys(daemon, new_pty):
+    def size():
+        return termios.tcgetwinsize(daemon.program.fd)[::-1]
+
+    lower, upper = new_pty((100, 30)).raw(), new_pty((50, 10)).raw()
+    daemon.client.redirect(lower.slave)
+    daemon.client.redirect(upper.slave)
+    assert size() == (50, 10)
+    termios.tcsetwinsize(upper.fd, (12, 60))
+    upper.write("k")
+    daemon.program.expect("k")
+    assert size() == (60, 12)
+    daemon.client.release(upper.slave)
+    assert size() == (100, 30)
+    daemon.client.release(lower.slave)
+    assert size() == (80, 24)
+
+
+def test_a_new_pty_serves_socat_until_that_exits(daemon):
+    program, path = daemon.program, run("wscons", "redirect", "--new").stdout.decode().strip()
+    program.write("before it was opened")
+    assert os.stat(path).st_mode & 0o777 == 0o600
+    with subprocess.Popen(["socat", "-", f"{path},rawer"], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as socat:
+        try:
+            assert Line(socat.stdout.fileno()).expect("opened") == b"before it was opened"
+            Line(socat.stdin.fileno()).write("keys")
+            assert program.expect("keys") == b"keys"
+        finally:
+            socat.terminate()
+    daemon.see("the console is back")
+
+
+def test_a_new_pty_is_known_by_its_slave(daemon, new_pty):
+    with open(os.open(daemon.client.redirect_new(), os.O_RDWR | os.O_NOCTTY), "rb") as slave:
+        daemon.client.redirect(new_pty().slave)
+        assert not daemon.client.is_redirected(slave)
+        daemon.client.redirect(slave)
+        daemon.program.write("raised")
+        assert Line(slave.fileno()).expect("raised") == b"raised"
+
+
+def test_a_window_can_close_once_its_shell_has_exited(daemon, new_pty):
+    window = new_pty()
+    shell = window.start("sh", "-c", f"{COMMANDS}/wscons redirect --input && echo redirected")
+    assert shell.wait(20) == 0
+    window.expect("redirected\r\n")
+    daemon.see("the console is back")
+    with open(os.devnull) as other:
+        os.dup2(other.fileno(), window.slave)  # closes the test's own hold on the slave
+    assert error_of(os.read, window.fd, 1) == errno.EIO
+
+
+def test_100_mb_arrive_whole_and_in_order_while_entries_come_and_go(daemon, new_pty):
+    piece, sent, received = 1_000_000, hashlib.sha256(), hashlib.sha256()
+    data = random.Random(1).randbytes(100 * piece)
+    sent.update(data)
+    segments, total = [], 0
+    daemon.client.redirect((top := new_pty().raw()).slave)
+    segments.append([top, bytearray()])
+    writer = threading.Thread(target=daemon.program.write, args=[memoryview(data)], daemon=True)
+    writer.start()
+    while total < len(data):
+        readable = select.select([pty.fd for pty, _ in segments if pty.fd], [], [], 20)[0]
+        assert readable, f"only {total} bytes came"
+        for pty, got in segments:
+            if pty.fd in readable:
+                got += (chunk := os.read(pty.fd, 65536))
+                total += len(chunk)
+        if len(segments[-1][1]) > piece:
+            daemon.client.redirect((top := new_pty().raw()).slave)
+            segments.append([top, bytearray()])
+            backlogs = {entry["tty"]: entry["backlog"] for entry in daemon.client.status()["stack"]}
+            for pty, got in segments[:-1]:
+                if pty.fd and not backlogs[pty.path]:
+                    got += (rest := pty.take())
+                    total += len(rest)
+                    pty.close()
+    writer.join()
+    for _, got in segments:
+        received.update(got)
+    assert (total, received.digest()) == (len(data), sent.digest())
+    assert len(segments) > 50

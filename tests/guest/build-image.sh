@@ -17,16 +17,24 @@ mmdebstrap --mode=root --variant=apt --include="$system,$tools" \
     --dpkgopt='path-exclude=/usr/share/doc/*' --dpkgopt='path-exclude=/usr/share/locale/*' \
     --dpkgopt=force-unsafe-io \
     --customize-hook='chroot "$1" useradd --create-home --shell /bin/bash tester' \
-    --customize-hook='echo tester:Sesame-42 | chroot "$1" chpasswd' \
+    --customize-hook='printf "%s:Sesame-42\n" tester root | chroot "$1" chpasswd' \
     --customize-hook='chroot "$1" python3 -m venv /opt/wscons' \
     "$suite" "$root" "$sources"
 
 echo guest >"$root/etc/hostname"
 echo LANG=C.UTF-8 >"$root/etc/default/locale"
 mkdir "$root/share"
-echo 'share /share 9p trans=virtio,ro,msize=262144 0 0' >"$root/etc/fstab"
+cat >"$root/etc/fstab" <<FSTAB
+/dev/vda / ext4 rw 0 0
+share /share 9p trans=virtio,ro,msize=262144 0 0
+FSTAB
 install -m 755 "$here/agent.py" "$root/usr/local/sbin/test-agent"
 cat >"$root/etc/systemd/system/test-agent.service" <<UNIT
+[Unit]
+DefaultDependencies=no
+IgnoreOnIsolate=yes
+After=basic.target
+
 [Service]
 ExecStart=/usr/local/sbin/test-agent
 Restart=always

@@ -34,6 +34,7 @@ def keep_evidence(machine, name):
 
 
 def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: item.path == HERE / "test_next_boot.py")  # it leaves the guest otherwise set up
     for item in items:
         if item.path.is_relative_to(HERE):
             item.add_marker(pytest.mark.guest)
@@ -63,7 +64,8 @@ def booted(tmp_path_factory):
                 wheels.result()
                 machine.install()
                 machine.reboot()
-                machine.screen_after_boot = machine.see_last("guest login:")
+                machine.screen_after_boot = machine.see("guest login:")
+                machine.run("dmesg --console-level 1")  # or the kernel would write into the tests' screens
             except Exception as error:
                 error.add_note(keep_evidence(machine, "boot"))
                 raise

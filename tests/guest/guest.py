@@ -15,18 +15,22 @@ PROMPT = "tester@guest:~$"
 
 # The steps of docs/service.md, from the wheels.
 INSTALL = """set -e
-/opt/wscons/bin/pip install --no-index --find-links /share/wheels wscons
+/opt/wscons/bin/pip install --no-index --find-links /share/wheels 'wscons[uinput]'
 ln -s /opt/wscons/bin/wscons /opt/wscons/bin/wsconsd /usr/local/bin/
 cp /opt/wscons/share/wscons/systemd/* /etc/systemd/system/
 cp /opt/wscons/share/wscons/udev/* /etc/udev/rules.d/
 systemctl enable wsconsd
 """
 
+# The boot that docs/debug-a-boot.md is about.
+SPOIL_THE_BOOT = "cp /share/programs/*.service /etc/systemd/system/ && systemctl enable broken stuck"
+
 
 class Guest(Machine):
     def install(self):
         shutil.copytree(HERE / "programs", self.share / "programs")
         self.run(INSTALL, timeout=600)
+        self.run(SPOIL_THE_BOOT)
         self.run("setfont -C /dev/tty1 -O /root/kernel.psf")
         (self.share / "kernel.psf").write_bytes(self.fetch("/root/kernel.psf"))
         self.kernel_reader = Reader(load_typeface(str(self.share / "kernel.psf")))

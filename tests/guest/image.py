@@ -44,4 +44,14 @@ def build_wheels(folder):
         shutil.copytree(CHECKOUT, source, ignore=shutil.ignore_patterns(".*", "build", "*.so", "*.egg-info"))
         run(sys.executable, "-m", "build", "--sdist", "--no-isolation", "--outdir", scratch, source)
         (sdist,) = Path(scratch).glob("*.tar.gz")
-        run(sys.executable, "-m", "pip", "--python", "/usr/bin/python3", "wheel", "--wheel-dir", folder, sdist)
+        run(
+            sys.executable,
+            "-m",
+            "pip",
+            "--python",
+            "/usr/bin/python3",
+            "wheel",
+            "--wheel-dir",
+            folder,
+            f"{sdist}[uinput]",
+        )

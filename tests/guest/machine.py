@@ -5,11 +5,12 @@ import shlex
 import socket
 import subprocess
 import time
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 
 from PIL import Image
 from qemu.qmp.legacy import QEMUMonitorProtocol
 
+from tests.running import Line
 from tests.waiting import eventually
 
 BOOT_TIMEOUT = 300
@@ -39,26 +40,36 @@ _CHORDS = {cap: "shift-" * shifted + key for key, caps in _KEYCAPS.items() for s
 
 class Machine:
     def __init__(self, image, folder):
-        """The guest sees `folder`/share as /share. The image is never changed."""
-        self.share, self.serial_log, self._folder = folder / "share", folder / "serial.log", folder
-        self._qmp_end, qemu_qmp = socket.socketpair()
-        self._agent, qemu_agent = socket.socketpair()
-        command = f"""qemu-system-x86_64 -accel tcg,thread=multi -cpu Nehalem -smp 2 -m 1024 -nic none -display none
-            -kernel {shlex.quote(str(image))}/vmlinuz -initrd {shlex.quote(str(image))}/initrd.img
-            -append 'root=/dev/vda rw console=ttyS0 console=tty0 mitigations=off'
-            -drive file={shlex.quote(str(image))}/disk.img,format=raw,if=virtio,snapshot=on
-            -vga none -device VGA,xres={WIDTH},yres={HEIGHT} -device qemu-xhci -serial file:serial.log
-            -chardev socket,id=qmp,fd={qemu_qmp.fileno()} -mon chardev=qmp,mode=control
-            -chardev socket,id=agent,fd={qemu_agent.fileno()}
-            -device virtio-serial -device virtserialport,chardev=agent,name=agent
-            -virtfs local,path=share,mount_tag=share,security_model=none,readonly=on"""
-        with qemu_qmp, qemu_agent:
-            fds = (qemu_qmp.fileno(), qemu_agent.fileno())
-            self._qemu = subprocess.Popen(shlex.split(command), cwd=folder, stdin=subprocess.DEVNULL, pass_fds=fds)
-        self._replies = self._agent.makefile("rb")
-        self._qmp = QEMUMonitorProtocol(self._qmp_end)
+        """The guest has its own copy of the disk, and sees `folder`/share as /share."""
+        self.share, self.serial_log, self._image, self._folder = folder / "share", folder / "serial.log", image, folder
+        subprocess.run(["cp", "--sparse=always", image / "disk.img", folder], check=True)
+        self._powered = ExitStack()
 
-    def boot(self):
+    def boot(self, options="console=ttyS0 console=tty0"):
+        """Cuts the power first, if it is on. ttyS0 goes to the serial log, and ttyS1 to `self.line`."""
+        self._powered.close()
+        pairs = [socket.socketpair() for _ in range(3)]
+        qmp, self._agent, line = (self._powered.enter_context(ours) for ours, _ in pairs)
+        fds = [theirs.fileno() for _, theirs in pairs]
+        command = f"""qemu-system-x86_64 -accel tcg,thread=multi -cpu Nehalem -smp 2 -m 1024 -nic none -display none
+            -append 'root=/dev/vda ro mitigations=off printk.devkmsg=on {options}'
+            -drive file=disk.img,format=raw,if=virtio,cache=unsafe
+            -vga none -device VGA,xres={WIDTH},yres={HEIGHT} -device qemu-xhci
+            -chardev socket,id=qmp,fd={fds[0]} -mon chardev=qmp,mode=control
+            -chardev socket,id=agent,fd={fds[1]} -device virtio-serial -device virtserialport,chardev=agent,name=agent
+            -chardev socket,id=line,fd={fds[2]} -serial file:serial.log -serial chardev:line
+            -virtfs local,path=share,mount_tag=share,security_model=none,readonly=on"""
+        kernel = ["-kernel", self._image / "vmlinuz", "-initrd", self._image / "initrd.img"]
+        qemu = subprocess.Popen(
+            [*shlex.split(command), *kernel], cwd=self._folder, stdin=subprocess.DEVNULL, pass_fds=fds
+        )
+        for _, theirs in pairs:
+            theirs.close()
+        self._powered.callback(self._disconnect)
+        self._powered.enter_context(qemu)
+        self._powered.callback(qemu.kill)
+        self.line, self._replies = Line(line.fileno()), self._powered.enter_context(self._agent.makefile("rb"))
+        self._qmp = QEMUMonitorProtocol(qmp)
         self._qmp.connect()
         self._await_agent()
 
@@ -67,10 +78,10 @@ class Machine:
         self._await_agent()
 
     def close(self):
-        self._qemu.kill()
-        self._qemu.wait()
-        self._replies.close()
-        self._agent.close()
+        self._powered.close()
+        (self._folder / "disk.img").unlink()
+
+    def _disconnect(self):
         with suppress(Exception):  # it reports that QEMU has gone
             self._qmp.close()
 

@@ -36,7 +36,7 @@ def test_a_burst_reaches_a_target_whole(guest, pty):
 
 def test_a_stalled_target_does_not_stall_writers(guest, pty):
     guest.run(f"wscons redirect {pty} && kill -STOP $(cat /run/pty.pid)")
-    guest.run("head -c 3000000 /dev/zero >/dev/console")
+    guest.run("head -c 6000000 /dev/zero >/dev/console")
     guest.run("kill -CONT $(cat /run/pty.pid)")
     guest.wait("tail -c 100 /run/pty.log", lambda tail: "wscons: skipped" in tail)
 
@@ -57,7 +57,7 @@ def test_the_keyboard_can_bring_the_console_back(guest, pty):
     guest.see("the console is back")
 
 
-@pytest.mark.parametrize("loop", ["/dev/console", "/dev/tty0", "/dev/tty8", "/run/wscons/console"])
+@pytest.mark.parametrize("loop", ["/dev/console", "/dev/tty0", "/dev/tty8"])
 def test_the_console_cannot_be_its_own_target(booted, loop):
     booted.run("systemctl start wsconsd")
     status, output = booted.attempt(f"wscons redirect {loop}")
@@ -65,14 +65,71 @@ def test_the_console_cannot_be_its_own_target(booted, loop):
     assert output == f"wscons: cannot redirect to {loop}: that terminal is the console itself (name another one)"
 
 
-def test_other_users_are_refused(guest):
-    status, output = guest.attempt("runuser -u tester -- wscons dump")
-    assert (status, output) == (1, "wscons: only root and the daemon's user may use this console (try sudo)")
-
-
-def test_a_second_capture_is_refused_and_the_first_goes_on(guest):
-    status, output = guest.attempt("wsconsd --capture --display memory:640x480 --runtime-dir /run/second")
-    assert status == 1
-    assert output.startswith("wsconsd: cannot capture /dev/console: another program has it (")
+def test_a_cleared_capture_is_taken_again(guest):
+    guest.run("python3 -Sc 'import fcntl, termios; fcntl.ioctl(1, termios.TIOCCONS)' >/dev/console")
+    guest.wait("journalctl -u wsconsd -n 5", lambda log: "was cleared; taking it again" in log)
     guest.run("echo still ours >/dev/console")
     guest.see("still ours")
+
+
+def test_a_capture_that_another_program_holds_is_taken_when_it_is_free(stopped):
+    other = "wsconsd --capture --display memory:640x480 --runtime-dir /run/other --log-dir /run/kept"
+    stopped.run(f"{other} & echo $! >/run/by-hand")
+    stopped.wait("ls /run/other", lambda names: "control" in names)
+    stopped.run("systemctl start wsconsd")
+    stopped.see("another program has captured /dev/console")
+    stopped.run("kill $(cat /run/by-hand); rm /run/by-hand")
+    stopped.see("/dev/console is captured now")
+    stopped.run("echo ours now >/dev/console")
+    stopped.see("ours now")
+
+
+def test_kernel_messages_respect_the_level_and_follow_the_redirection(guest, pty):
+    guest.run("dmesg -n 5; echo '<6>too quiet' >/dev/kmsg; echo '<3>loud enough' >/dev/kmsg")
+    assert "too quiet" not in guest.see("] loud enough")
+    guest.run(f"wscons redirect {pty}; echo '<3>redirected too' >/dev/kmsg; dmesg -n 1")
+    guest.wait("cat /run/pty.log", lambda log: log.endswith("] redirected too"))
+    assert "too quiet" in guest.run("wscons log --source kernel --grep 'too quiet'")
+
+
+def test_an_overrun_is_reported_and_a_restart_repeats_nothing(guest):
+    flood = "for i in $(seq 400); do printf '<7>%0900d\\n' $i >/dev/kmsg; done"
+    guest.run("dmesg -n 5; systemctl kill --kill-who=main -s STOP wsconsd")
+    guest.run(f"{flood}; echo '<3>only once' >/dev/kmsg; systemctl kill --kill-who=main -s CONT wsconsd")
+    assert "the kernel overwrote" in guest.see("only once")
+    guest.run("systemctl restart wsconsd; echo '<3>after the restart' >/dev/kmsg")
+    text = guest.see("after the restart")
+    guest.run("dmesg -n 1")
+    assert "only once" not in text
+    assert "overwrote" not in text
+    log = guest.run("wscons log --source kernel --grep 'only once|overwrote'")
+    assert (log.count("only once"), log.count("overwrote")) == (1, 1)
+
+
+def test_the_owner_has_rights_until_logout_and_the_log_endpoint_outlasts_it(shell):
+    def as_tester(command):
+        return shell.attempt(f"runuser -u tester -- {command}")
+
+    shell.run("(sleep 0.1; until [ -e /run/go ]; do sleep 0.2; done; echo outlasted) >/run/wscons/log &")
+    status, log = as_tester("wscons log")
+    assert status == 0
+    assert "tester@guest" in log
+    assert "login: tester" not in log
+    assert as_tester("wscons redirect --new")[1].startswith("/dev/pts/")
+    shell.see("the console is redirected")
+    shell.type("exit\n")
+    shell.see(lambda text: text.endswith("guest login:") and "redirected" not in text)
+    status, refusal = as_tester("wscons dump")
+    assert (status, refusal[:18]) == (1, "wscons: only root,")
+    shell.run("touch /run/go")
+    shell.see("outlasted")
+
+
+def test_a_full_disk_does_not_stop_the_console(stopped):
+    stopped.run("mkdir -p /run/small; mount -t tmpfs -o size=64k small /run/small")
+    stopped.run("wsconsd --capture --log-dir /run/small --runtime-dir /run/full & echo $! >/run/by-hand")
+    stopped.wait("ls /run/full", lambda names: "control" in names)
+    stopped.run("seq 100000 >/dev/console; echo survived >/dev/console")
+    stopped.see("survived")
+    stopped.wait("WSCONS_RUNTIME_DIR=/run/full wscons status", lambda status: "no space left" in status)
+    assert "survived" in stopped.run("WSCONS_RUNTIME_DIR=/run/full wscons log --grep survived")

@@ -48,12 +48,6 @@ def test_a_palette_mode_is_refused_by_name(vfb):
     assert output.startswith("wsconsd: cannot use /dev/fb1: its 8-bit mode is not true colour")
 
 
-def test_a_late_framebuffer_starts_the_service_unless_logins_are_barred(stopped):
-    appear = "udevadm trigger --settle --action=add /sys/class/graphics/fb0"
-    try:
-        stopped.run(f"systemctl stop systemd-user-sessions; {appear}")
-        assert stopped.attempt("systemctl is-active wsconsd")[1] == "inactive"
-    finally:
-        stopped.run("systemctl start systemd-user-sessions")
-    stopped.run(appear)
+def test_a_late_framebuffer_starts_the_service(stopped):
+    stopped.run("udevadm trigger --settle --action=add /sys/class/graphics/fb0")
     stopped.see(lambda text: "pts/" in text and text.endswith("guest login:"))

@@ -12,7 +12,7 @@ OPEN_KEYBOARDS = "ls -l /proc/$(systemctl show -P MainPID wsconsd)/fd | grep /de
 @pytest.fixture(autouse=True)
 def clean_vt(booted):
     """Boot messages, and those of other tests, may be on it."""
-    booted.run(r"dmesg --console-off; printf '\033[H\033[2J' >/dev/tty8")
+    booted.run(r"printf '\033[H\033[2J' >/dev/tty8")
 
 
 def start_by_hand(guest):

@@ -1,5 +1,10 @@
+import string
+
 from evdev import ecodes
 
+from tests.screens import Screen
+from wscons._emulator.keyboard import encode_key
+from wscons._input import us_layout
 from wscons._input.key_state import PRESS, RELEASE, REPEAT, KeyState
 from wscons._keys import KeyPress, Modifiers
 
@@ -46,6 +51,14 @@ def test_a_held_caps_lock_toggles_once_and_spares_digits():
     state.handle("keyboard", ecodes.KEY_CAPSLOCK, PRESS)
     state.handle("keyboard", ecodes.KEY_CAPSLOCK, REPEAT)
     assert [state.handle("keyboard", code, PRESS).key for code in (A, ecodes.KEY_1)] == ["A", "1"]
+
+
+def test_every_chord_of_the_virtual_keyboard_types_its_character():
+    terminal = Screen().terminal
+    for character in string.printable + "\x03\x1b\x7f":
+        state = KeyState()
+        press = [state.handle("virtual", code, PRESS) for code in us_layout.CHORDS[character]][-1]
+        assert encode_key(terminal, press) == character.replace("\n", "\r").encode()
 
 
 def test_num_lock_chooses_the_keypad_meaning():

@@ -1,5 +1,6 @@
 """wscons attach: a console in this terminal."""
 
+import argparse
 import codecs
 import errno
 import os
@@ -11,6 +12,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
+from wscons._cli import common
 from wscons._control.link import Link
 from wscons._errors import UserError
 from wscons._loop import READABLE, Loop
@@ -45,8 +47,8 @@ def _borrowed_terminal() -> Iterator[None]:
 
 
 class _Session:
-    def __init__(self, link: Link, console: int) -> None:
-        self._link, self._console = link, console
+    def __init__(self, link: Link, console: int, read_only: bool) -> None:
+        self._link, self._console, self._read_only = link, console, read_only
         self._decoder = codecs.getincrementaldecoder(sys.stdin.encoding)("replace")
         self._ending: str | None = None
         link.call("attach", fd=1, **self._window())
@@ -80,7 +82,7 @@ class _Session:
         except OSError:
             data = b""
         keys, detach, _ = data.partition(DETACH_KEY)
-        if keys:
+        if keys and not self._read_only:
             self._link.send("keys", text=self._decoder.decode(keys))
         if detach or not data:
             self._detach()
@@ -102,11 +104,17 @@ class _Session:
             _show(message.get("paint", ""))
 
 
-def attach(console: int = 0, runtime_dir: Path | None = None) -> None:
+def configure(parser: argparse.ArgumentParser) -> None:
+    common.add_console_option(parser)
+    parser.add_argument("--read-only", action="store_true", help="watch, and send no keys")
+    parser.set_defaults(run=lambda options: attach(options.console, read_only=options.read_only))
+
+
+def attach(console: int = 0, runtime_dir: Path | None = None, *, read_only: bool = False) -> None:
     with closing(Link(runtime_dir)) as link:
         if not (os.isatty(0) and os.isatty(1)):
             raise UserError("attach needs a terminal", "over ssh add -t; in scripts use wscons type and wscons dump")
-        session = _Session(link, console)
+        session = _Session(link, console, read_only)
         print(f"[wscons: attached; {DETACH_KEY_NAME} detaches]", flush=True)
         with _borrowed_terminal():
             ending = session.run()

@@ -35,6 +35,10 @@ def add_version(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--version", action=PrintVersion, nargs=0, help="print the version and exit")
 
 
+def add_console_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--console", metavar="N", type=int, default=0, help="default: 0")
+
+
 def _complain(program: str, message: str) -> None:
     printable = "".join(c if c.isprintable() else repr(c)[1:-1] for c in message)
     print(f"{program}: {printable}", file=sys.stderr)

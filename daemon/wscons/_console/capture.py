@@ -2,61 +2,82 @@
 
 The kernel has one slot for that, and empties it when the pty is hung up, as every login does. So the pty is a private
 one. Its master must exist in this process alone: while it is open and unread, every writer waits, PID 1 included.
+The slot holds the only open slave, so the master hangs up the moment that anyone empties the slot.
 """
 
 import errno
 import fcntl
+import logging
 import os
 import termios
 import tty
 from collections.abc import Callable
-from contextlib import suppress
 
 from wscons._console import ptys
 from wscons._errors import UserError, cause
-from wscons._loop import READABLE, Loop
+from wscons._loop import HUNG_UP, READABLE, Loop, Timer
 
-_LONGEST_ANSWER = 256
+log = logging.getLogger(__name__)
 
-
-def answer_reader(replies: bytes) -> None:
-    """Reads of /dev/console are not redirected, so an answer is typed into it, as the kernel's own terminal does.
-
-    A program that waits for one has turned echo and line editing off. Otherwise it would only litter the next prompt.
-    """
-    with suppress(OSError, termios.error):
-        console = os.open("/dev/console", os.O_RDWR | ptys.OPEN_FLAGS)
-        try:
-            if len(replies) <= _LONGEST_ANSWER and not termios.tcgetattr(console)[3] & (termios.ICANON | termios.ECHO):
-                for byte in replies:
-                    fcntl.ioctl(console, termios.TIOCSTI, bytes([byte]))
-        finally:
-            os.close(console)
+_RETRY = 1.0  # seconds; the kernel does not say when the slot becomes free
 
 
 class Capture:
     def __init__(self, loop: Loop, on_output: Callable[[bytes], None]) -> None:
         self._loop, self._on_output = loop, on_output
-        # Writers inherit the slave's blocking mode: with O_NONBLOCK, a burst would fail with EAGAIN.
-        self._master, self._slave = ptys.open_pty()
-        self.path = os.ttyname(self._slave)
-        tty.setraw(self._slave)  # a target gets the bytes as written, and applies its own output settings
-        loop.watch(self._master, READABLE, lambda _: ptys.pump(self._master, on_output))
+        self._master, slave = ptys.open_pty()
+        self.path = os.ttyname(slave)
+        os.close(slave)
+        self._retry = Timer(loop, self._take)
+        self.held = self._waited = False
+
+    def start(self) -> None:
         try:
-            fcntl.ioctl(self._slave, termios.TIOCCONS)
+            self._take()
         except OSError as error:
-            self.close()
-            if error.errno == errno.EBUSY:
-                problem, cure = "another program has it", "stop that wsconsd, plymouth or bootlogd"
-            else:
-                problem, cure = cause(error), "run as root"
-            raise UserError(f"cannot capture /dev/console: {problem}", f"{cure}, or leave out --capture") from None
+            cure = "run as root, or leave out --capture"
+            raise UserError(f"cannot capture /dev/console: {cause(error)}", cure) from None
+
+    def set_reading(self, reading: bool) -> None:
+        if self.held:
+            self._loop.change(self._master, READABLE if reading else 0)
 
     def drain(self) -> None:
         ptys.pump(self._master, self._on_output, everything=True)
 
     def close(self) -> None:
         """Closing the master is what empties the slot."""
-        self._loop.forget(self._master)
+        self._retry.cancel()
+        if self.held:
+            self._loop.forget(self._master)
+        self.held = False
         os.close(self._master)
-        os.close(self._slave)
+
+    def _take(self) -> None:
+        slave = ptys.open_slave(self._master, os.O_RDWR)
+        try:
+            os.set_blocking(slave, True)  # writers inherit this: with O_NONBLOCK, a burst would fail with EAGAIN
+            tty.setraw(slave, termios.TCSANOW)  # a target gets the bytes as written, and applies its own settings
+            fcntl.ioctl(slave, termios.TIOCCONS)
+        except OSError as error:
+            if error.errno != errno.EBUSY:
+                raise
+            if not self._waited:
+                log.warning("another program has captured /dev/console; wscons will take it when that lets go")
+            self._waited = True
+            self._retry.start(_RETRY)
+            return
+        finally:
+            os.close(slave)
+        if self._waited:
+            log.warning("/dev/console is captured now")
+        self.held, self._waited = True, False
+        self._loop.watch(self._master, READABLE, self._handle)
+
+    def _handle(self, events: int) -> None:
+        ptys.pump(self._master, self._on_output, everything=bool(events & HUNG_UP))
+        if events & HUNG_UP:
+            log.info("the capture of /dev/console was cleared; taking it again")
+            self._loop.forget(self._master)
+            self.held = False
+            self._take()

@@ -18,6 +18,7 @@ INPUT_LIMIT = 1024 * 1024
 class Endpoint:
     def __init__(self, loop: Loop, on_output: Callable[[bytes], None]) -> None:
         self._loop, self._on_output = loop, on_output
+        self.on_hang_up: Callable[[], None] = lambda: None
         # The slave stays open here, or the master would report a hang-up without pause between logins.
         self._master, self._slave = ptys.open_pty()
         self.path = os.ttyname(self._slave)
@@ -37,6 +38,9 @@ class Endpoint:
         """Bytes of input that the pty has had no room for."""
         return len(self._channel.backlog)
 
+    def set_reading(self, reading: bool) -> None:
+        self._channel.set_reading(reading)
+
     def drain(self) -> None:
         ptys.pump(self._master, self._on_output, everything=True)
 
@@ -45,9 +49,11 @@ class Endpoint:
             raise OSError(errno.ENOBUFS, "over 1 MiB of input would be waiting (send it once the console has read on)")
         self._channel.write(data)
 
-    def session(self) -> int:
-        """The leader of the session that the pty controls. Raises OSError if there is none."""
-        return int(ioctl_get(self._master, lib.TIOCGSID, "int")[0])
+    def session(self) -> int | None:
+        """The leader of the session that the pty controls."""
+        with suppress(OSError):
+            return int(ioctl_get(self._master, lib.TIOCGSID, "int")[0]) or None
+        return None
 
     def set_size(self, size: Size) -> None:
         termios.tcsetwinsize(self._master, (size.rows, size.cols))
@@ -75,3 +81,4 @@ class Endpoint:
         self._loop.forget(spoilt)
         os.close(spoilt)
         self._loop.watch(self._slave, 0, self._after_hang_up)
+        self.on_hang_up()

@@ -3,9 +3,10 @@
 import fcntl
 import os
 import time
+import tty
 from collections.abc import Callable
 
-from wscons._core import lib
+from wscons._core import ioctl, ioctl_get, lib, new_kernel_value
 from wscons._errors import UserError, cause
 
 OPEN_FLAGS = os.O_NOCTTY | os.O_NONBLOCK | os.O_CLOEXEC
@@ -24,6 +25,21 @@ def open_pty() -> tuple[int, int]:
     return master, slave
 
 
+def open_unused_pty(user: int) -> tuple[int, str]:
+    """A raw pty for `user`. Its slave has never been open, so the master hangs up when its first user closes it."""
+    master = os.open("/dev/ptmx", os.O_RDWR | OPEN_FLAGS)
+    try:
+        tty.setraw(master)
+        ioctl(master, lib.TIOCSPTLCK, new_kernel_value("int", 0))
+        path = f"/dev/pts/{ioctl_get(master, lib.TIOCGPTN, 'unsigned int')[0]}"
+        os.chown(path, user, -1)
+        os.chmod(path, 0o600)
+    except OSError:
+        os.close(master)
+        raise
+    return master, path
+
+
 def open_slave(master: int, access: int) -> int:
     return fcntl.ioctl(master, lib.TIOCGPTPEER, access | OPEN_FLAGS)
 
@@ -34,7 +50,7 @@ def pump(master: int, deliver: Callable[[bytes], None], *, everything: bool = Fa
     while left > 0 and time.monotonic() < deadline:
         try:
             data = os.read(master, _KERNEL_BUFFER)
-        except BlockingIOError:
+        except OSError:  # nothing to read, or no slave is open
             return
         left -= len(data)
         deliver(data)

@@ -1,90 +1,148 @@
-"""The redirection calls: from descriptors to entries of the stack, and output to the entry on top."""
+"""The redirection calls: from descriptors to entries of the stack.
+
+A `user` is the uid of a caller whose rights come from owning the console. Root and the daemon's user are None.
+"""
 
 import errno
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
 
-from wscons._console import ttys
+from wscons._console import ptys, ttys
+from wscons._console.outlet import Outlet
 from wscons._console.stack import RedirectionStack
-from wscons._console.target import TtyTarget
+from wscons._console.throttle import Throttle
 from wscons._loop import Loop
+from wscons._processes import ExitWatch, session_on
 
 MAX_TARGETS = 64
+MAX_OWNERS_TARGETS = 8  # so that the owner cannot leave root without room
+
+
+class Entry(Outlet):
+    user: int | None = None
+    session: ExitWatch | None = None
+
+    def close(self) -> bytes:
+        if self.session:
+            self.session.close()
+        return super().close()
 
 
 class Redirection:
     def __init__(
         self,
         loop: Loop,
+        throttle: Throttle,
         *,
-        on_input: Callable[[bytes], None],
+        on_input: Callable[[bytes, int | None], None],
         on_leftover: Callable[[bytes], None],
         on_moved: Callable[[str | None], None],
     ) -> None:
-        """`on_leftover` gets what a departing target never took; `on_moved` the name of each new top, if any."""
+        """`on_leftover` gets what a departing top entry never took; `on_moved` the name of each new top, if any."""
         self._loop, self._on_input, self._on_leftover, self._on_moved = loop, on_input, on_leftover, on_moved
-        self.stack: RedirectionStack[TtyTarget] = RedirectionStack()
+        self._throttle = throttle
+        self.stack: RedirectionStack[Entry] = RedirectionStack()
         self._own_devices: set[ttys.Device] = set()
 
     def refuse(self, path: str) -> None:
         """Marks a terminal as part of the console, so that it cannot be a target."""
         self._own_devices.add(ttys.Device.at(path))
 
-    def push(self, fd: int, *, takes_input: bool) -> None:
-        device = self._identify(fd)
-        ttys.require_access(fd, reading=takes_input)
-        if len(self.stack) >= MAX_TARGETS and device not in self.stack:
-            raise OSError(errno.ENOSPC, f"the stack already has {MAX_TARGETS} targets (release one)")
-        own_fd = ttys.reopen(fd, reading=takes_input)
-        target = TtyTarget(self._loop, own_fd, takes_input=takes_input, on_input=self._on_input, on_gone=self._remove)
-        before = self.stack.top
-        if replaced := self.stack.push(target):
-            target.write(replaced.close())
-        if not before or before is not replaced:
-            self._on_moved(target.name)
+    def push(self, fd: int, user: int | None, *, takes_input: bool) -> None:
+        with self._located(fd, user) as (located, device):
+            ttys.require_access(fd, reading=takes_input)
+            if (present := self._find(device)) and ttys.Device.at(present.fd) != device:
+                self._raise(present)  # one of our own ptys: its slave is the far end
+                return
+            self._require_room(device, user)
+            entry = self._enter(
+                ttys.reopen(located, reading=takes_input), ttys.name_of(located), device, user, takes_input
+            )
+        # A window closes when nothing has its pty open any more, so let go when the shell in it exits.
+        if (leader := session_on(device.number)) and self._find(device) is entry:
+            with suppress(OSError):
+                entry.session = ExitWatch(self._loop, leader, partial(self._remove, entry))
+
+    def push_new(self, user: int | None) -> str:
+        """Makes a pty whose slave is for a terminal program to open, and returns its path."""
+        self._require_room(None, user)
+        master, path = ptys.open_unused_pty(os.geteuid() if user is None else user)
+        self._enter(master, path, ttys.Device.at(path), user, takes_input=True)
+        return path
 
     def is_own(self, fd: int) -> bool:
         try:
-            self._identify(fd)
+            self._identify(fd, None)
         except OSError as error:
             return isinstance(error, ttys.IsTheConsole)
         return False
 
-    def is_on_top(self, fd: int) -> bool:
+    def is_on_top(self, fd: int, user: int | None) -> bool:
         try:
-            device = self._identify(fd)
+            device = self._identify(fd, user)
         except ttys.IsTheConsole:
             return False
         return self.stack.top is not None and self.stack.top.device == device
 
-    def release(self, fd: int) -> None:
-        device = self._identify(fd)
-        for target in self.stack:
-            if target.device == device:
-                self._remove(target)
-                return
-        raise OSError(errno.EINVAL, "the console is not redirected to that terminal (wscons status lists the targets)")
+    def release(self, fd: int, user: int | None) -> None:
+        entry = self._find(self._identify(fd, user))
+        if not entry:
+            raise OSError(errno.EINVAL, "the console is not redirected there (wscons status lists the targets)")
+        if user not in (None, entry.user):
+            raise OSError(errno.EPERM, "root made that redirection (try sudo)")
+        self._remove(entry)
 
-    def release_all(self) -> None:
-        for target in reversed(list(self.stack)):
-            self._remove(target)
+    def release_all(self, user: int | None = None) -> None:
+        for entry in reversed(list(self.stack)):
+            if user in (None, entry.user) and self._find(entry.device) is entry:
+                self._remove(entry)
 
     def close(self) -> None:
-        for target in self.stack:
-            target.close()
+        for entry in self.stack:
+            entry.close()
 
-    def _identify(self, fd: int) -> ttys.Device:
-        own_fd = ttys.reopen(fd, reading=False)
-        device = ttys.Device.at(own_fd)
-        os.close(own_fd)
-        if device in self._own_devices:
-            raise ttys.IsTheConsole
-        return device
+    @contextmanager
+    def _located(self, fd: int, user: int | None) -> Iterator[tuple[int, ttys.Device]]:
+        located = ttys.locate(fd, user)
+        try:
+            if (device := ttys.Device.at(located)) in self._own_devices:
+                raise ttys.IsTheConsole
+            yield located, device
+        finally:
+            os.close(located)
 
-    def _remove(self, target: TtyTarget) -> None:
-        was_on_top = target is self.stack.top
-        leftover = self.stack.remove(target.device).close()
-        if was_on_top:
+    def _identify(self, fd: int, user: int | None) -> ttys.Device:
+        with self._located(fd, user) as (_, device):
+            return device
+
+    def _find(self, device: ttys.Device) -> Entry | None:
+        return next((entry for entry in self.stack if entry.device == device), None)
+
+    def _require_room(self, device: ttys.Device | None, user: int | None) -> None:
+        limit = MAX_TARGETS if user is None else MAX_OWNERS_TARGETS
+        if sum(user in (None, entry.user) for entry in self.stack if entry.device != device) >= limit:
+            raise OSError(errno.ENOSPC, f"the stack already has {limit} targets (release one)")
+
+    def _enter(self, fd: int, name: str, device: ttys.Device, user: int | None, takes_input: bool) -> Entry:
+        on_input = (lambda data: self._on_input(data, user)) if takes_input else None
+        entry = Entry(self._loop, self._throttle, fd, name, device, on_input=on_input, on_gone=self._remove)
+        entry.user = user
+        self._raise(entry)
+        return entry
+
+    def _raise(self, entry: Entry) -> None:
+        before, replaced = self.stack.top, self.stack.push(entry)
+        if not before or before is not replaced:
+            self._on_moved(entry.name)
+        if replaced and replaced is not entry:
+            entry.write(replaced.close())
+
+    def _remove(self, entry: Entry) -> None:
+        was_on_top = entry is self.stack.top
+        leftover = self.stack.remove(entry.device).close()
+        if was_on_top:  # a covered entry's leftover is older than what others have shown since
             self._on_moved(self.stack.top.name if self.stack.top else None)
-        if leftover:
-            self._on_leftover(leftover)
+            if leftover:
+                self._on_leftover(leftover)

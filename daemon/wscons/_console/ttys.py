@@ -23,28 +23,45 @@ class Device(NamedTuple):
         status = os.stat(file)
         return cls(status.st_dev if os.major(status.st_rdev) == _PTS_MAJOR else 0, status.st_rdev)
 
+    @property
+    def is_pty(self) -> bool:
+        return os.major(self.number) == _PTS_MAJOR
+
 
 class IsTheConsole(OSError):
     def __init__(self) -> None:
         super().__init__(errno.EINVAL, "that terminal is the console itself (name another one)")
 
 
-def is_system_console(fd: int) -> bool:
-    return os.fstat(fd).st_rdev in _SYSTEM_CONSOLE
+def is_system_console(file: int | str) -> bool:
+    return os.stat(file).st_rdev in _SYSTEM_CONSOLE
 
 
-def reopen(fd: int, *, reading: bool) -> int:
-    """A master stands for its slave, and /dev/tty for the terminal behind it."""
+def name_of(fd: int) -> str:
+    return os.readlink(f"/proc/self/fd/{fd}")
+
+
+def locate(fd: int, user: int | None) -> int:
+    """An O_PATH descriptor of the terminal, which does not count as opening it. `user` is the caller, unless trusted.
+
+    A master stands for its slave, and /dev/tty for the terminal behind it.
+    """
     if not os.isatty(fd):
         raise OSError(errno.ENOSTR, "not a terminal (name a pty or a serial line)")
     if is_system_console(fd):
         raise IsTheConsole
     node = os.fstat(fd).st_rdev
-    access = os.O_RDWR if reading else os.O_WRONLY
+    if node == _DEV_PTMX:
+        return fcntl.ioctl(fd, lib.TIOCGPTPEER, os.O_PATH | os.O_CLOEXEC)
+    if node == _DEV_TTY and user is not None:
+        # Its number may be that of a pty in the caller's own container, and of someone else's here.
+        raise OSError(errno.EPERM, "/dev/tty does not prove whose terminal it is (name it as tty prints it)")
+    return os.open(_behind_dev_tty(fd) if node == _DEV_TTY else f"/proc/self/fd/{fd}", os.O_PATH)
+
+
+def reopen(located: int, *, reading: bool) -> int:
     try:
-        if node == _DEV_PTMX:
-            return ptys.open_slave(fd, access)
-        return os.open(_behind_dev_tty(fd) if node == _DEV_TTY else f"/proc/self/fd/{fd}", access | ptys.OPEN_FLAGS)
+        return os.open(f"/proc/self/fd/{located}", (os.O_RDWR if reading else os.O_WRONLY) | ptys.OPEN_FLAGS)
     except OSError as error:
         raise OSError(error.errno, f"the daemon cannot open it: {cause(error)} (name another terminal)") from None
 

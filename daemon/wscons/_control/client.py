@@ -35,6 +35,10 @@ class Connection:
         """SRIOCSREDIR: puts the terminal `fd` on top of the stack, for output and, with `input`, for input."""
         self._link.call("redirect", fd=_descriptor(fd), input=bool(input))
 
+    def redirect_new(self) -> str:
+        """Redirects to a new pty, and returns the path for a terminal program to open. Closing it ends that."""
+        return str(self._link.call("redirect_new")[0])
+
     def is_redirected(self, fd: int | _File) -> bool:
         """SRIOCISREDIR: whether the terminal `fd` is the top entry."""
         return bool(self._link.call("is_redirected", fd=_descriptor(fd))[0])
@@ -42,6 +46,10 @@ class Connection:
     def release(self, fd: int | _File) -> None:
         """Takes the terminal `fd` off the stack, from any depth."""
         self._link.call("release", fd=_descriptor(fd))
+
+    def release_all(self) -> None:
+        """Empties the stack, as TIOCCONS on the console itself did on SunOS. The owner removes only its own entries."""
+        self._link.call("release_all")
 
     def dump(self, console: int = 0) -> dict[str, Any]:
         """A console's screen, as `wscons dump --format json` prints it."""

@@ -51,6 +51,7 @@ class Link:
     def __init__(self, runtime_dir: str | os.PathLike[str] | None = None) -> None:
         self._socket = _connect(_candidates(runtime_dir))
         self._received = bytearray()
+        self._fds: list[int] = []
 
     def close(self) -> None:
         self._socket.close()
@@ -73,6 +74,10 @@ class Link:
         del self._received[: message["length"]]
         return message["result"], payload
 
+    def call_for_descriptor(self, call: str, **arguments: object) -> int:
+        self.call(call, fd=None, **arguments)
+        return self._fds.pop()
+
     def send(self, call: str, *, fd: int | None = None, **arguments: object) -> None:
         request = wire.encode({"version": wire.VERSION, "call": call, **arguments})
         if len(request) > wire.MAX_REQUEST:
@@ -84,7 +89,9 @@ class Link:
 
     def receive(self) -> None:
         with suppress(ConnectionError):
-            if data := self._socket.recv(1 << 18):
+            data, fds, _, _ = socket.recv_fds(self._socket, 1 << 18, 1)
+            self._fds += fds
+            if data:
                 self._received += data
                 return
         raise OSError(errno.ECONNRESET, "the daemon has stopped (start it again)")

@@ -21,6 +21,7 @@ from wscons._loop import READABLE, Loop, Timer
 log = logging.getLogger(__name__)
 
 MAX_CLIENTS = 64
+MAX_OWNERS_CLIENTS = 16  # so that the owner cannot leave root without room
 _BACKLOG_LIMIT = 4 * 1024 * 1024
 _CREDENTIALS = struct.Struct("iII")  # struct ucred
 
@@ -30,12 +31,14 @@ T = TypeVar("T")
 class Answer(NamedTuple):
     result: object = None
     payload: bytes = b""
+    fd: int | None = None  # is sent along, and closed
 
 
 class Request(NamedTuple):
     client: Client
     fields: wire.Message
     fds: list[int]
+    user: int | None  # None if the caller is trusted
 
     def get(self, name: str, kind: type[T]) -> T:
         value = self.fields.get(name)
@@ -54,13 +57,14 @@ class Request(NamedTuple):
 
 
 Handler = Callable[[Request], Answer]
+Admission = Callable[[int], int | None]  # from a uid to a request's user; raises OSError to refuse
 
 
 class Client:
     """Gets one request answered for each turn of the loop, and none while it leaves much unread."""
 
-    def __init__(self, loop: Loop, connection: socket.socket, handle: Handler) -> None:
-        self._connection, self._handle = connection, handle
+    def __init__(self, loop: Loop, connection: socket.socket, uid: int, handle: Handler, admit: Admission) -> None:
+        self._connection, self.uid, self._handle, self._admit = connection, uid, handle, admit
         self._received = bytearray()
         self._fds: list[int] = []
         self._next_turn = Timer(loop, self._serve)
@@ -81,6 +85,10 @@ class Client:
 
     def send(self, message: wire.Message) -> None:
         self._channel.write(wire.encode(message))
+
+    def dismiss(self, reason: OSError) -> None:
+        self._channel.write(wire.encode_error(reason))
+        self.close()
 
     def close(self) -> None:
         if self._channel.open:
@@ -111,8 +119,7 @@ class Client:
         elif b"\n" in data:
             self._serve()
         elif len(self._received) > wire.MAX_REQUEST:
-            self._channel.write(wire.encode_error(OSError(errno.EMSGSIZE, "a request may have 1 MiB")))
-            self.close()
+            self.dismiss(OSError(errno.EMSGSIZE, "a request may have 1 MiB"))
 
     def _serve(self) -> None:
         if not self._overfull and (length := self._received.find(b"\n") + 1):
@@ -133,7 +140,12 @@ class Client:
 
     def _answer(self, line: bytearray) -> bytes:
         try:
-            result, payload = self._handle(Request(self, _parse(line), self._fds))
+            user = self._admit(self.uid)  # anew each time: a login may have ended since
+            if not self._channel.open:
+                return b""
+            result, payload, fd = self._handle(Request(self, _parse(line), self._fds, user))
+            answer = wire.encode({"result": result, "length": len(payload)}) + payload
+            return answer if fd is None else self._send_descriptor(answer, fd)
         except OSError as error:
             return wire.encode_error(error)
         except UserError as error:
@@ -142,7 +154,15 @@ class Client:
             # One request's failure is not worth the screen of last resort.
             log.exception("a request failed")
             return wire.encode_error(OSError(errno.EIO, "the daemon failed at that (its log says why)"))
-        return wire.encode({"result": result, "length": len(payload)}) + payload
+
+    def _send_descriptor(self, answer: bytes, fd: int) -> bytes:
+        """Returns the part of the answer that is still to be sent."""
+        try:
+            if self.busy:
+                raise OSError(errno.EBUSY, "earlier answers are unread (read them first)")
+            return answer[socket.send_fds(self._connection, [answer], [fd]) :]
+        finally:
+            os.close(fd)
 
 
 def _parse(line: bytearray) -> wire.Message:
@@ -158,10 +178,10 @@ def _parse(line: bytearray) -> wire.Message:
 
 
 class Server:
-    """Anyone may connect, so that a refusal can say why. Only root and the daemon's user are served."""
+    """Anyone may connect, so that a refusal can say why."""
 
-    def __init__(self, loop: Loop, runtime_dir: Path, handle: Handler) -> None:
-        self._loop, self._handle = loop, handle
+    def __init__(self, loop: Loop, runtime_dir: Path, handle: Handler, admit: Admission) -> None:
+        self._loop, self._handle, self._admit = loop, handle, admit
         self._clients: set[Client] = set()
         self._path = runtime_dir / paths.SOCKET
         self._listener = socket.socket(socket.AF_UNIX, socket.SOCK_STREAM | socket.SOCK_NONBLOCK)
@@ -182,24 +202,28 @@ class Server:
         for client in list(self._clients):
             client.close()
 
+    def dismiss(self, user: int) -> None:
+        for client in [client for client in self._clients if client.uid == user]:
+            client.dismiss(OSError(errno.EPERM, "your login on the console has ended (log in there again)"))
+
     def _accept(self, _events: int) -> None:
         try:
             connection, _ = self._listener.accept()
         except OSError:
             return
         connection.setblocking(False)
-        if refusal := self._refusal(connection):
+        _, uid, _ = _CREDENTIALS.unpack(connection.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, _CREDENTIALS.size))
+        try:
+            self._require_room(self._admit(uid))
+        except OSError as refusal:
             with connection, suppress(OSError):
                 connection.send(wire.encode_error(refusal))
             return
-        client = Client(self._loop, connection, self._handle)
+        client = Client(self._loop, connection, uid, self._handle, self._admit)
         client.on_close.append(lambda: self._clients.remove(client))
         self._clients.add(client)
 
-    def _refusal(self, connection: socket.socket) -> OSError | None:
-        _, uid, _ = _CREDENTIALS.unpack(connection.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, _CREDENTIALS.size))
-        if uid not in (0, os.geteuid()):
-            return OSError(errno.EPERM, "only root and the daemon's user may use this console (try sudo)")
-        if len(self._clients) >= MAX_CLIENTS:
-            return OSError(errno.EUSERS, f"the daemon already has {MAX_CLIENTS} clients (close one)")
-        return None
+    def _require_room(self, user: int | None) -> None:
+        limit = MAX_CLIENTS if user is None else MAX_OWNERS_CLIENTS
+        if sum(user in (None, client.uid) for client in self._clients) >= limit:
+            raise OSError(errno.EUSERS, f"the daemon already has {limit} clients (close one)")

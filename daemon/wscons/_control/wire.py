@@ -1,9 +1,4 @@
-"""The messages on the control socket: one JSON object a line. They are private to this package.
-
-A request is {"version", "call", and the call's arguments}, with a descriptor attached where the call takes one.
-The answer is {"result"} or {"errno", "message"}. If it has a "length", that many raw bytes follow the line.
-After "attach", the daemon also sends {"paint"} whenever the screen changes.
-"""
+"""The messages on the control socket, which docs/protocol.md describes."""
 
 import json
 from typing import Any

@@ -39,10 +39,10 @@ class Attachment:
         if not self._client.busy and (update := self._mirror.update()):
             self._client.send({"paint": update})
 
-    def take_keys(self, text: str) -> None:
+    def take_keys(self, text: str, user: int | None) -> None:
         self._pacer.hurry()
         for part in _key_reader().split(text):
             if isinstance(part, KeyPress):
-                self._console.press(part)
+                self._console.press(part, user)
             else:
-                self._console.endpoint.send(part.encode(self._console.terminal.encoding, "replace"))
+                self._console.send(part.encode(self._console.terminal.encoding, "replace"), user)

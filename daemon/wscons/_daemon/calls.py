@@ -3,43 +3,55 @@
 from __future__ import annotations
 
 import errno
-import os
 from typing import TYPE_CHECKING
 
 from wscons import _dialects
 from wscons._console.console import Console
 from wscons._control.server import Answer, Client, Handler, Request
 from wscons._daemon.attachment import Attachment
-from wscons._daemon.screen import Screen, require_room
+from wscons._daemon.screen import require_room
+from wscons._daemon.status import status_of
 from wscons._emulator.charsets import find_encoding
 from wscons._emulator.dialect import Size
 from wscons._emulator.keyboard import encode_text
 from wscons._emulator.snapshot import snapshot
 from wscons._emulator.terminal import MAX_SIDE, Profile
 from wscons._errors import UserError
-from wscons._loop import Loop
 
 if TYPE_CHECKING:
-    from wscons._seat.seat import Seat
+    from wscons._daemon.daemon import Daemon
+    from wscons._recording.recorder import Recorder
+
+_FLUSH_TIMEOUT = 0.25
 
 
 class Calls:
-    def __init__(self, loop: Loop, console: Console, screen: Screen, seat: Seat | None) -> None:
-        self._loop, self._console, self._screen, self._seat = loop, console, screen, seat
-        self.attachments: dict[Client, Attachment] = {}
+    def __init__(self, daemon: Daemon) -> None:
+        self._daemon, self._console, self._screen = daemon, daemon.console, daemon.screen
+        self._attachments: dict[Client, Attachment] = {}
+        self._log_readers: set[Client] = set()
+        stack = daemon.console.redirection
         self._handlers: dict[str, Handler] = {
-            "status": self._status,
-            "dump": self._dump,
+            "status": lambda _: Answer(status_of(daemon)),
+            "dump": lambda request: Answer(snapshot(self._numbered_console(request).terminal)),
             "screenshot": self._screenshot,
             "configure": self._configure,
             "reset": self._reset,
             "type": self._type,
             "redirect": self._redirect,
-            "is_redirected": lambda request: Answer(console.redirection.is_on_top(request.fd)),
+            "redirect_new": lambda request: Answer(stack.push_new(request.user)),
+            "is_redirected": lambda request: Answer(stack.is_on_top(request.fd, request.user)),
             "release": self._release,
+            "release_all": self._release_all,
             "attach": self._attach,
             "keys": self._keys,
+            "locate_log": self._locate_log,
+            "open_log": self._open_log,
         }
+
+    def finish(self) -> None:
+        for attachment in list(self._attachments.values()):
+            attachment.paint()
 
     def handle(self, request: Request) -> Answer:
         call = request.get("call", str)
@@ -50,44 +62,9 @@ class Calls:
         return self._handlers[call](request)
 
     def _numbered_console(self, request: Request) -> Console:
-        if (number := request.get("console", int)) != 0:
+        if number := request.optional("console", int):
             raise OSError(errno.ENXIO, f"there is no console {number} (this daemon has only console 0)")
         return self._console
-
-    def _status(self, _: Request) -> Answer:
-        console, screen, seat = self._console, self._screen, self._seat
-        terminal, layout, typeface = console.terminal, screen.display.surface.layout, screen.typeface
-        display = {"name": screen.display.name, "width": layout.width, "height": layout.height}
-        described_console = {
-            "number": 0,
-            "name": "console",
-            "tty": console.endpoint.path,
-            "dialect": terminal.dialect.name,
-            "encoding": terminal.encoding,
-            "term": terminal.dialect.term,
-            "size": terminal.size._asdict(),
-            "reverse_video": terminal.profile.reverse_video,
-        }
-        return Answer(
-            {
-                "pid": os.getpid(),
-                "displays": [display | {"bits_per_pixel": 8 * layout.bytes_per_pixel}],
-                "font": {"name": typeface.name, "width": typeface.width, "height": typeface.height},
-                "vt": {"number": seat.vt.number, "in_front": seat.vt.in_front} if seat else None,
-                "input_devices": seat.keyboards.describe() if seat else [],
-                "consoles": [described_console],
-                "capture": console.capture is not None,
-                "stack": [{"tty": target.name, "input": target.takes_input} for target in console.redirection.stack],
-                "counters": {
-                    "output_bytes": console.output_bytes,
-                    "frames": screen.frames,
-                    "cells_drawn": screen.cells_drawn,
-                },
-            }
-        )
-
-    def _dump(self, request: Request) -> Answer:
-        return Answer(snapshot(self._numbered_console(request).terminal))
 
     def _configure(self, request: Request) -> Answer:
         console = self._numbered_console(request)
@@ -124,15 +101,20 @@ class Calls:
             lacking = error.object[error.start]
             raise OSError(errno.EILSEQ, f"{terminal.encoding} has no {lacking!r} (use a UTF-8 console)") from None
         self._screen.pacer.hurry()
-        self._console.endpoint.send(data)
+        self._console.send(data, request.user)
         return Answer()
 
     def _redirect(self, request: Request) -> Answer:
-        self._console.redirection.push(request.fd, takes_input=request.get("input", bool))
+        takes_input = request.optional("input", bool) is not False
+        self._console.redirection.push(request.fd, request.user, takes_input=takes_input)
         return Answer()
 
     def _release(self, request: Request) -> Answer:
-        self._console.redirection.release(request.fd)
+        self._console.redirection.release(request.fd, request.user)
+        return Answer()
+
+    def _release_all(self, request: Request) -> Answer:
+        self._console.redirection.release_all(request.user)
         return Answer()
 
     def _attach(self, request: Request) -> Answer:
@@ -141,16 +123,39 @@ class Calls:
         window = Size(*(min(max(request.get(side, int), 1), MAX_SIDE) for side in Size._fields))
         if request.fds and console.redirection.is_own(request.fd):
             raise OSError(errno.EINVAL, "this terminal is the console itself (attach from another one)")
-        if client in self.attachments:
-            self.attachments[client].resize(window)
+        if client in self._attachments:
+            self._attachments[client].resize(window)
         else:
-            self.attachments[client] = Attachment(self._loop, console, client, window)
-            client.on_close.append(lambda: self.attachments.pop(client).close())
+            self._attachments[client] = Attachment(self._daemon.loop, console, client, window)
+            client.on_close.append(lambda: self._attachments.pop(client).close())
         return Answer()
 
     def _keys(self, request: Request) -> Answer:
-        if request.client not in self.attachments:
+        if request.client not in self._attachments:
             raise OSError(errno.EINVAL, "keys need an attached console")
         self._screen.pacer.hurry()
-        self.attachments[request.client].take_keys(request.get("text", str))
+        self._attachments[request.client].take_keys(request.get("text", str), request.user)
         return Answer()
+
+    def _recorder(self) -> Recorder:
+        if not self._daemon.recorder:
+            raise OSError(errno.ENODATA, "this daemon records nothing (start it with --log-dir)")
+        return self._daemon.recorder
+
+    def _locate_log(self, request: Request) -> Answer:
+        recorder = self._recorder()
+        if request.user is not None:
+            return Answer({"stream": True})
+        recorder.flush(_FLUSH_TIMEOUT)
+        return Answer({key: recorder.status()[key] for key in ("log_dir", "spool_dir")})
+
+    def _open_log(self, request: Request) -> Answer:
+        """The owner cannot open the files, and may read only what was recorded during this login."""
+        client, recorder = request.client, self._recorder()
+        if client in self._log_readers:
+            raise OSError(errno.EBUSY, "this connection has opened the log already (connect again)")
+        since = 0.0 if request.user is None else self._daemon.ownership.since
+        fd, end = recorder.open_stream(since=since, follow=bool(request.optional("follow", bool)))
+        self._log_readers.add(client)
+        client.on_close += [end, lambda: self._log_readers.remove(client)]
+        return Answer(fd=fd)

@@ -18,11 +18,11 @@ class _OnScreen(logging.Handler):
 
 
 @contextmanager
-def warnings_on_screen(console: Console) -> Iterator[None]:
+def warnings_on_screen(console: Console, *, capturing: bool) -> Iterator[None]:
     root = logging.getLogger()
     before = root.handlers
     # A line written to the captured /dev/console could wait for ever for its only reader: this process.
-    would_deadlock = console.capture is not None and is_system_console(2)
+    would_deadlock = capturing and is_system_console(2)
     root.handlers = [_OnScreen(console), *([] if would_deadlock else before)]
     try:
         yield

@@ -1,4 +1,4 @@
-"""Offers a console to logins: a link to its pty, and the environment that the getty unit reads."""
+"""Offers a console to logins: links to its ptys, and the environment that the getty unit reads."""
 
 import os
 import shlex
@@ -15,13 +15,13 @@ def _restart_waiting_getty(console: Console) -> None:
     """It would hand the old TERM to the next login. systemd starts another."""
     with suppress(OSError):
         leader = console.endpoint.session()
-        if Path(f"/proc/{leader}/comm").read_text() == "agetty\n":
+        if leader and Path(f"/proc/{leader}/comm").read_text() == "agetty\n":
             os.kill(leader, signal.SIGHUP)
 
 
 @contextmanager
 def published(folder: Path, name: str, console: Console) -> Iterator[None]:
-    link, environment = folder / name, folder / f"{name}.env"
+    link, log_link, environment = folder / name, folder / "log", folder / f"{name}.env"
 
     def describe() -> None:
         term, draft = console.terminal.dialect.term, folder / f"{name}.new"
@@ -34,7 +34,8 @@ def published(folder: Path, name: str, console: Console) -> Iterator[None]:
     try:
         describe()
         link.symlink_to(console.endpoint.path)
+        log_link.symlink_to(console.log_endpoint.path)
         yield
     finally:
-        link.unlink(missing_ok=True)
-        environment.unlink(missing_ok=True)
+        for path in (link, log_link, environment):
+            path.unlink(missing_ok=True)

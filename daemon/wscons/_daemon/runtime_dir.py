@@ -38,7 +38,7 @@ def locked(folder: Path) -> Iterator[None]:
 
 def clear_leftovers(folder: Path) -> None:
     """Removes what a killed daemon left, and refuses to replace anything else."""
-    for path in (folder / paths.SOCKET, folder / "console"):
+    for path in (folder / paths.SOCKET, folder / "console", folder / "log"):
         if path.is_symlink() or path.is_socket():
             path.unlink()
         elif path.exists():

@@ -69,7 +69,7 @@ class Screen:
 
     def capture(self) -> MemoryDisplay:
         """The pixels. A device's are drawn again in its format: its memory is slow, and may show another VT."""
-        if isinstance(self.display, MemoryDisplay):
+        if self._painter and isinstance(self.display, MemoryDisplay):
             self.draw()
             return self.display
         terminal, copy = self._console.terminal, MemoryDisplay(self.display.surface.layout)

@@ -1,16 +1,15 @@
 """What the daemon is asked to be."""
 
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from wscons._emulator.terminal import Profile
 
 
 class DisplayChoice(NamedTuple):
-    """A size makes it a memory display; otherwise it is the framebuffer at `path`, or the first one."""
-
-    path: str | None = None
-    memory_size: tuple[int, int] | None = None
+    kind: Literal["auto", "fbdev", "serial", "memory"]
+    path: str = ""
+    size: tuple[int, int] = (0, 0)
 
 
 class Settings(NamedTuple):
@@ -18,6 +17,8 @@ class Settings(NamedTuple):
     profile: Profile
     font: str | None
     capture: bool
+    mirrors: list[str]
     vt: int | None
     runtime_dir: Path | None
+    log_dir: Path | None
     command: list[str]

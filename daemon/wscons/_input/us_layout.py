@@ -54,6 +54,16 @@ _KEYPAD = {
     _code("KPEQUAL"): ("=", "="),
 }
 
+_SHIFT, _CTRL = _code("LEFTSHIFT"), _code("LEFTCTRL")
+# The keys to hold, in order, for each character. Of two ways to type one, the later here is used.
+CHORDS: dict[str, tuple[int, ...]] = {
+    **{chr(ord(pair[1]) & 0x1F): (_CTRL, code) for code, pair in _CHARACTERS.items() if pair.isalpha()},
+    **{pair[1]: (_SHIFT, code) for code, pair in reversed(_CHARACTERS.items())},
+    **{pair[0]: (code,) for code, pair in _CHARACTERS.items() if code != _code("102ND")},
+    **{text: (_code(name),) for text, name in {"\n": "ENTER", "\r": "ENTER", "\t": "TAB", "\x1b": "ESC"}.items()},
+    **dict.fromkeys("\b\x7f", (_code("BACKSPACE"),)),
+}
+
 
 def key_press(code: int, modifiers: Modifiers, *, caps_lock: bool, num_lock: bool) -> KeyPress | None:
     shift = Modifiers.SHIFT in modifiers

@@ -1,0 +1,87 @@
+"""A terminal that is named in the settings, and so is opened again whenever a getty hangs it up."""
+
+import os
+import termios
+import tty
+from collections.abc import Callable
+from contextlib import suppress
+
+from wscons._console import ptys, ttys
+from wscons._console.outlet import Outlet
+from wscons._console.throttle import Throttle
+from wscons._errors import UserError, cause
+from wscons._loop import Loop, Timer
+
+_REOPEN_DELAY, _RETRY = 0.1, 2.0
+_KEPT_WHILE_CLOSED = 64 * 1024
+
+
+class Line:
+    """With `on_input` the line is ours alone, and is made raw. Otherwise its settings are never touched."""
+
+    def __init__(
+        self,
+        loop: Loop,
+        throttle: Throttle,
+        path: str,
+        sources: set[str],
+        on_input: Callable[[bytes], None] | None = None,
+    ) -> None:
+        self._loop, self.path, self.sources, self._on_input = loop, path, sources, on_input
+        self._throttle, self._pending = throttle, b""
+        self._reopen = Timer(loop, self._open_again)
+        self._saved_settings: list[int | list[bytes | int]] | None = None
+        self.outlet: Outlet | None = None
+        try:
+            if ttys.is_system_console(path):
+                raise UserError(f"{path} is the console itself", "name a serial line or a pty")
+            self.device = ttys.Device.at(path)
+            self._open()
+        except OSError as error:
+            raise UserError(f"cannot open {path}: {cause(error)}", "name a terminal that you may use") from None
+
+    @property
+    def is_raw(self) -> bool:
+        return self._on_input is not None
+
+    def write(self, data: bytes) -> None:
+        if self.outlet:
+            self.outlet.write(data)
+        else:
+            self._pending = (self._pending + data)[-_KEPT_WHILE_CLOSED:]
+
+    def close(self) -> None:
+        self._reopen.cancel()
+        if self.outlet:
+            if self._saved_settings:
+                with suppress(termios.error):
+                    termios.tcsetattr(self.outlet.fd, termios.TCSANOW, self._saved_settings)
+            self.outlet.close()
+
+    def _open(self) -> None:
+        fd = os.open(self.path, (os.O_RDWR if self.is_raw else os.O_WRONLY) | ptys.OPEN_FLAGS)
+        try:
+            settings = termios.tcgetattr(fd)
+            if self.is_raw:
+                self._saved_settings = self._saved_settings or settings
+                tty.setraw(fd, termios.TCSANOW)
+        except termios.error:
+            os.close(fd)
+            raise UserError(f"{self.path} is not a terminal", "name a serial line or a pty") from None
+        self.outlet = Outlet(
+            self._loop, self._throttle, fd, self.path, self.device, on_input=self._on_input, on_gone=self._hung_up
+        )
+
+    def _hung_up(self, outlet: Outlet) -> None:
+        self._pending, self.outlet = outlet.close()[-_KEPT_WHILE_CLOSED:], None
+        if not self.device.is_pty:  # a pty's name will be someone else's next
+            self._reopen.start(_REOPEN_DELAY)
+
+    def _open_again(self) -> None:
+        try:
+            self._open()
+        except (OSError, UserError):
+            self._reopen.start(_RETRY)
+            return
+        pending, self._pending = self._pending, b""
+        self.write(pending)

@@ -1,0 +1,33 @@
+"""One writer's way onto the screen."""
+
+import time
+from collections.abc import Callable
+
+from wscons._emulator.stream import Stream
+from wscons._emulator.terminal import Terminal
+
+# The names are those of the recording.
+CONSOLE, SYSTEM, LOG, KERNEL, VT, PROMPT = "console", "system", "log", "kernel", "vt", "prompt"
+ECHO = "echo"  # of keys that were typed at a prompt; never recorded
+ALL_SOURCES = {CONSOLE, SYSTEM, LOG, KERNEL, PROMPT, ECHO}
+
+STRING_PATIENCE = 2.0  # seconds of silence after which an unterminated string is given up
+
+
+class Source:
+    def __init__(self, terminal: Terminal, name: str = "") -> None:
+        self.name, self.stream = name, Stream(terminal)
+        self.answer: Callable[[bytes], None] = lambda _: None  # takes the terminal's replies to this writer
+        self._last_shown = 0.0
+
+    def with_returns(self, data: bytes) -> bytes:
+        """Only the login's pty has a line discipline that puts CR before LF."""
+        return data if self.name == CONSOLE else data.replace(b"\n", b"\r\n")
+
+    def show(self, data: bytes) -> bytes:
+        """Returns the terminal's replies."""
+        now = time.monotonic()
+        if now - self._last_shown > STRING_PATIENCE and self.stream.in_string:
+            self.stream.give_up()
+        self._last_shown = now
+        return self.stream.feed(self.with_returns(data))

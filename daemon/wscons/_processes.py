@@ -1,0 +1,50 @@
+"""What /proc and pidfds say about other processes."""
+
+import os
+import select
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from wscons._loop import READABLE, Loop
+
+
+class Process(NamedTuple):
+    pid: int
+    session: int
+    terminal: int  # the device number of its controlling terminal, or 0
+
+    @classmethod
+    def read(cls, pid: int) -> "Process":
+        """Raises OSError if it has gone."""
+        fields = Path(f"/proc/{pid}/stat").read_bytes().rpartition(b")")[2].split()
+        return cls(pid, int(fields[3]), int(fields[4]) & 0xFFFFFFFF)
+
+
+def pids() -> Iterator[int]:
+    return (int(name) for name in os.listdir("/proc") if name.isdigit())
+
+
+def session_on(terminal: int) -> int | None:
+    """The leader of the session that a terminal controls. TIOCGSID would tell only that session, or a pty's master."""
+    for pid in pids():
+        with suppress(OSError):
+            if os.getsid(pid) == pid and Process.read(pid).terminal == terminal:
+                return pid
+    return None
+
+
+class ExitWatch:
+    def __init__(self, loop: Loop, pid: int, on_exit: Callable[[], object]) -> None:
+        """Raises OSError if the process has gone already. `on_exit` must close the watch."""
+        self._loop, self._fd = loop, os.pidfd_open(pid)
+        loop.watch(self._fd, READABLE, lambda _: on_exit())
+
+    @property
+    def exited(self) -> bool:
+        return bool(select.select([self._fd], [], [], 0)[0])
+
+    def close(self) -> None:
+        self._loop.forget(self._fd)
+        os.close(self._fd)

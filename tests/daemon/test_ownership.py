@@ -1,0 +1,124 @@
+"""The rights of whoever is logged in on the console. Becoming someone else takes root."""
+
+import errno
+import os
+import signal
+import tempfile
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+
+import pytest
+
+import wscons
+from tests.waiting import eventually
+from wscons._control.link import Link
+
+pytestmark = pytest.mark.skipif(os.geteuid() != 0, reason="needs root; the guest tests cover it too")
+
+OWNER, STRANGER = 61001, 61002
+
+
+@contextmanager
+def acting_as(uid):
+    os.seteuid(uid)
+    try:
+        yield
+    finally:
+        os.seteuid(0)
+
+
+class Logins:
+    def __init__(self, daemon, resources):
+        self.daemon, self.resources = daemon, resources
+
+    def log_in(self):
+        """As login does: a session on the pty, which it then gives to the user."""
+        files = [(os.POSIX_SPAWN_OPEN, 0, str(self.daemon.folder / "console"), os.O_RDWR, 0)]
+        self.leader = os.posix_spawnp("sleep", ["sleep", "600"], {}, file_actions=files, setsid=True)
+        os.chown(self.daemon.folder / "console", OWNER, -1)
+
+    def log_out(self):
+        if self.leader:
+            os.kill(self.leader, signal.SIGKILL)
+            os.waitpid(self.leader, 0)
+            self.leader = None
+
+    def connect(self, uid=OWNER, kind=wscons.connect):
+        with acting_as(uid):
+            return self.resources.enter_context(closing(kind(self.daemon.folder)))
+
+
+@pytest.fixture
+def logins(start_daemon, tmp_path):
+    with tempfile.TemporaryDirectory() as folder, ExitStack() as resources:
+        os.chmod(folder, 0o755)
+        daemon = start_daemon("--log-dir", tmp_path / "log", folder=Path(folder))
+        daemon.program.write("before the login\r\n")
+        logins = Logins(daemon, resources)
+        logins.log_in()
+        resources.callback(daemon.process.wait)
+        resources.callback(daemon.process.terminate)
+        resources.callback(logins.log_out)
+        yield logins
+
+
+def refusal(call, *arguments):
+    with pytest.raises(OSError, match=r"\)$") as caught:
+        call(*arguments)
+    return caught.value.errno
+
+
+def test_the_owner_is_served_and_a_stranger_is_not(logins):
+    assert logins.connect().status()["consoles"][0]["owner"] == OWNER
+    assert refusal(logins.connect(STRANGER).dump) == errno.EPERM
+
+
+def test_rights_connections_and_entries_end_at_logout(logins, new_pty):
+    owner, roots, owners = logins.connect(), new_pty(), new_pty()
+    logins.daemon.client.redirect(roots.slave)
+    owner.redirect(owners.slave)
+    assert os.stat(owner.redirect_new()).st_uid == OWNER
+    logins.log_out()
+    eventually(lambda: [entry["tty"] for entry in logins.daemon.client.status()["stack"]], [roots.path].__eq__)
+    assert refusal(logins.connect().dump) == errno.EPERM
+
+    logins.log_in()
+    assert logins.connect().dump()
+    assert refusal(owner.dump) == errno.EPERM  # it belonged to the last login
+
+
+def test_rights_end_when_the_pty_changes_hands(logins):
+    owner = logins.connect()
+    owner.status()
+    os.chown(logins.daemon.folder / "console", STRANGER, -1)
+    assert refusal(owner.dump) == errno.EPERM
+    assert logins.connect(STRANGER).dump()
+
+
+def test_the_owner_cannot_undo_roots_redirection(logins, new_pty):
+    owner, roots = logins.connect(), new_pty()
+    logins.daemon.client.redirect(roots.slave)
+    assert refusal(owner.release, roots.slave) == errno.EPERM
+    owner.release_all()
+    assert logins.daemon.client.is_redirected(roots.slave)
+
+
+def test_the_owner_cannot_leave_root_without_room(logins):
+    owner = logins.connect()
+    for _ in range(8):
+        owner.redirect_new()
+    assert refusal(owner.redirect_new) == errno.ENOSPC
+    for _ in range(15):
+        logins.connect().status()
+    assert refusal(logins.connect().status) == errno.EUSERS
+    assert logins.connect(0).redirect_new()
+
+
+def test_the_owner_reads_only_its_own_logins_part_of_the_log(logins):
+    link = logins.connect(kind=Link)
+    assert link.call("locate_log")[0] == {"stream": True}
+    logins.daemon.program.write("during the login\r\n")
+    with open(link.call_for_descriptor("open_log", follow=False), "rb") as stream:
+        recording = stream.read()
+    assert b"during the login" in recording
+    assert b"before the login" not in recording

@@ -1,0 +1,54 @@
+"""The power is cut, and the guest comes back as a server: a serial console, and no display driver."""
+
+import pytest
+
+from tests.waiting import eventually
+
+
+@pytest.fixture(scope="module")
+def server(booted):
+    booted.start_service()
+    booted.run("systemctl disable broken stuck; sync; echo last words >/dev/console")
+    booted.run("(seq 10000000 >/dev/console &) ; sleep 5")  # longer than docs/recording.md says can be lost
+    booted.boot("console=ttyS0 modprobe.blacklist=bochs loglevel=4")
+    return booted
+
+
+def on_serial(guest, text):
+    return eventually(lambda: guest.serial_log.read_text(errors="replace"), lambda log: text in log, timeout=60)
+
+
+def test_the_last_boot_opens_after_a_power_cut(server):
+    assert len(server.run("wscons log --list-boots | grep -E '^ *-?[0-9]'").splitlines()) == 2
+    numbers = server.run("wscons log -b -1 --source system --raw | sed -n '/last words/,$p' | sed '1d;$d'").split()
+    assert len(numbers) > 1000
+    assert numbers == [str(number) for number in range(1, len(numbers) + 1)]
+
+
+def test_without_a_framebuffer_the_serial_console_is_the_base(server):
+    assert server.status()["displays"][0]["name"] == "serial:/dev/ttyS0"
+    on_serial(server, "guest login:")  # its own getty is left alone
+    server.run("echo '<2>said once' >/dev/kmsg; echo at the base >/dev/console")
+    assert on_serial(server, "at the base").count("said once") == 1
+    server.run("wscons redirect /dev/ttyS1; echo elsewhere >/dev/console; wscons release --all")
+    server.line.expect("elsewhere\r\n")
+    assert "elsewhere" not in on_serial(server, "the console is back")
+
+
+def test_a_late_framebuffer_is_used_and_the_serial_console_is_not_silenced(server):
+    server.run("modprobe bochs")
+    server.see("guest login:")
+    server.run("echo on both >/dev/console")
+    server.see("on both")
+    on_serial(server, "on both")
+    server.type("local-only")
+    server.see("local-only")
+    server.run("echo afterwards >/dev/console")
+    assert "local-only" not in on_serial(server, "afterwards")
+
+
+def test_a_prompt_on_the_serial_console_is_answered_from_the_keyboard(server):
+    server.run("modprobe bochs; systemctl stop serial-getty@ttyS0; head -n 1 </dev/console >/run/answer &")
+    server.see("keys go to head")
+    server.type("typed\n")
+    assert server.wait("cat /run/answer") == "typed"
