@@ -57,11 +57,15 @@ class Loop:
         if not self._signal_callbacks:
             receiver, sender = os.pipe2(os.O_NONBLOCK | os.O_CLOEXEC)
             signal.set_wakeup_fd(sender, warn_on_full_buffer=False)
-            self.watch(receiver, READABLE, lambda _: self._deliver(os.read(receiver, 256)))
+            self.watch(receiver, READABLE, lambda _: self._deliver(receiver))
         self._signal_callbacks[number] = callback
         signal.signal(number, lambda *_: None)
 
-    def _deliver(self, numbers: bytes) -> None:
+    def _deliver(self, receiver: int) -> None:
+        try:
+            numbers = os.read(receiver, 256)
+        except BlockingIOError:  # run_until, called from an earlier callback, has been here first
+            return
         for number in numbers:
             if number in self._signal_callbacks:
                 self._signal_callbacks[number]()

@@ -10,7 +10,7 @@ from tests import running
 from tests.recording.recordings import at, printk, said, terminal, write_boot
 from tests.running import complaint, run
 from tests.screens import Screen, table
-from wscons._recording.records import DaemonStart, Dropped, Reason
+from wscons._recording.records import FreshScreen, Dropped, Reason
 
 INTERLEAVED = [
     terminal(),
@@ -60,7 +60,7 @@ def test_the_size_follows_the_recording(tmp_path):
 
 
 def test_a_restart_clears_the_screen(tmp_path):
-    assert still(write_boot(tmp_path, [terminal(), said(1, "old"), DaemonStart(at(2)), said(3, "new")])) == "new"
+    assert still(write_boot(tmp_path, [terminal(), said(1, "old"), FreshScreen(at(2)), said(3, "new")])) == "new"
 
 
 def test_a_hole_is_shown_and_ends_a_sequence(tmp_path):

@@ -1,10 +1,12 @@
 import errno
+import json
 import termios
 
 import pytest
 
+from tests.running import run
 from tests.screens import Screen
-from wscons._console import source as sources
+from wscons._console.source import Source
 
 
 def test_queries_are_answered_on_the_endpoint(daemon):
@@ -36,11 +38,18 @@ def test_the_pty_follows_the_dialect_as_far_as_the_display_allows(start_daemon, 
 
 
 @pytest.mark.parametrize(("silence", "text"), [(1, ""), (3, "seen")])
-def test_an_unterminated_string_ends_after_a_silence(monkeypatch, silence, text):
+def test_an_unterminated_string_ends_after_a_silence(silence, text):
     screen = Screen()
-    source = sources.Source(screen.terminal)
-    monkeypatch.setattr(sources.time, "monotonic", lambda: 100)
-    source.show(b"\x1b]0;never ended")
-    monkeypatch.setattr(sources.time, "monotonic", lambda: 100 + silence)
-    source.show(b"seen")
+    source = Source(screen.terminal)
+    source.show(b"\x1b]0;never ended", 100)
+    source.show(b"seen", 100 + silence)
     assert screen.text == text
+
+
+def test_a_replay_is_reset_with_the_console(start_daemon, tmp_path):
+    daemon = start_daemon("--log-dir", tmp_path / "log")
+    daemon.program.write("old⟦8m")
+    daemon.client.reset()
+    daemon.program.write("new")
+    replayed = json.loads(run("wscons", "replay", "--format", "json").stdout)
+    assert (replayed["lines"][0], replayed["styles"]) == ("new", [])

@@ -132,6 +132,19 @@ def test_the_stack_has_a_limit(daemon, new_pty):
     daemon.client.redirect(targets[0].slave)
 
 
+def test_the_command_keeps_an_input_target_from_echoing_until_release(daemon, new_pty):
+    target, program = new_pty(), daemon.program
+    settings = termios.tcgetattr(target.slave)
+    for _ in range(2):
+        assert run("wscons", "redirect", "--input", target.path).returncode == 0
+    target.write("secret\x03")
+    assert program.expect("\x03") == b"secret\x03"
+    program.write("done")
+    assert target.expect("done") == b"done"
+    daemon.client.release(target.slave)
+    assert termios.tcgetattr(target.slave) == settings
+
+
 def test_release_all_empties_the_stack(daemon, new_pty):
     for _ in range(3):
         daemon.client.redirect(new_pty().slave)

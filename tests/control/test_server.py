@@ -6,7 +6,8 @@ import os
 import pkgutil
 import signal
 import socket
-from contextlib import ExitStack
+import struct
+from contextlib import ExitStack, suppress
 
 import pytest
 
@@ -61,6 +62,19 @@ def test_clients_that_never_read_or_finish_delay_nobody_and_leave_nothing(daemon
         daemon.program.write("alive")
         assert daemon.text() == "alive"
     eventually(daemon.open_descriptors, before.__eq__)
+
+
+def test_a_descriptor_whose_close_would_sleep_delays_nobody(daemon):
+    with socket.create_server(("127.0.0.1", 0)) as deaf, raw_connection(daemon) as connection:
+        with socket.create_connection(deaf.getsockname()) as lingering:
+            lingering.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 600))
+            lingering.setblocking(False)
+            with suppress(BlockingIOError):
+                for _ in range(1000):
+                    lingering.send(bytes(65536))
+            socket.send_fds(connection, [b'{"version": 1, "call": "release"}'], [lingering.fileno()])
+        connection.sendall(b"\n")
+        assert json.loads(connection.recv(1000))["errno"] == errno.ENOSTR
 
 
 def test_connections_are_limited(daemon):

@@ -36,6 +36,7 @@ class Logins:
         files = [(os.POSIX_SPAWN_OPEN, 0, str(self.daemon.folder / "console"), os.O_RDWR, 0)]
         self.leader = os.posix_spawnp("sleep", ["sleep", "600"], {}, file_actions=files, setsid=True)
         os.chown(self.daemon.folder / "console", OWNER, -1)
+        eventually(lambda: os.stat(self.daemon.folder / "control").st_uid, OWNER.__eq__)
 
     def log_out(self):
         if self.leader:
@@ -70,6 +71,8 @@ def refusal(call, *arguments):
 
 def test_the_owner_is_served_and_a_stranger_is_not(logins):
     assert logins.connect().status()["consoles"][0]["owner"] == OWNER
+    assert refusal(logins.connect, STRANGER) == errno.EPERM
+    (logins.daemon.folder / "control").chmod(0o666)
     assert refusal(logins.connect(STRANGER).dump) == errno.EPERM
 
 
@@ -80,7 +83,7 @@ def test_rights_connections_and_entries_end_at_logout(logins, new_pty):
     assert os.stat(owner.redirect_new()).st_uid == OWNER
     logins.log_out()
     eventually(lambda: [entry["tty"] for entry in logins.daemon.client.status()["stack"]], [roots.path].__eq__)
-    assert refusal(logins.connect().dump) == errno.EPERM
+    assert refusal(logins.connect) == errno.EPERM
 
     logins.log_in()
     assert logins.connect().dump()
@@ -92,7 +95,16 @@ def test_rights_end_when_the_pty_changes_hands(logins):
     owner.status()
     os.chown(logins.daemon.folder / "console", STRANGER, -1)
     assert refusal(owner.dump) == errno.EPERM
+    logins.daemon.client.status()
     assert logins.connect(STRANGER).dump()
+
+
+def test_the_owners_settings_end_at_logout(logins):
+    logins.daemon.client.configure(size=(40, 10))
+    logins.connect().configure(dialect="sun", size=(1, 1))
+    logins.log_out()
+    wanted = {"dialect": "xterm", "size": {"cols": 40, "rows": 10}}
+    eventually(lambda: logins.daemon.client.status()["consoles"][0], lambda console: console | wanted == console)
 
 
 def test_the_owner_cannot_undo_roots_redirection(logins, new_pty):

@@ -55,6 +55,28 @@ def test_the_keys_can_be_switched_and_the_owner_cannot_type_at_a_prompt(shell):
     assert shell.wait("cat /run/answer") == "at last"
 
 
+def test_a_containers_console_and_an_idle_holder_get_no_keys(guest):
+    guest.run("sleep 600 <>/dev/console & echo $! >/run/idle.pid")
+    try:
+        guest.run("unshare -m sh -c 'mount --bind /dev/ttyS1 /dev/console; exec timeout 60 cat </dev/console' &")
+        guest.run("head -n 1 </dev/console >/run/answer &")
+        from_keyboard(guest, "keys go to head", "real")
+        guest.see("keys go to the login")
+        guest.type("mine")
+        guest.see_last("\nmine")
+    finally:
+        guest.run("kill $(cat /run/idle.pid); pkill -x cat")
+
+
+def test_the_rest_of_an_answer_does_not_reach_the_login_when_its_prompt_dies(guest):
+    guest.run("head -c 1 </dev/console >/dev/null & stty -F /dev/console -icanon -echo")
+    guest.see("keys go to head")
+    guest.type("passphrase-of-some-length\nmine")
+    guest.run("stty -F /dev/console sane")
+    assert "length" not in guest.see_last("\nmine")
+    assert guest.vt_state()["queued"] == 0
+
+
 def test_emergency_mode(guest):
     guest.run("systemctl --no-block isolate emergency.target")
     try:

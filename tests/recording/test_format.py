@@ -20,11 +20,11 @@ from tests.recording.recordings import (
 from wscons._errors import UserError
 from wscons._recording.format import SIGNATURE, Decoder, encode
 from wscons._recording.reader import read_file
-from wscons._recording.records import SECOND, Clock, DaemonStart, Dropped, Reason, SegmentStart
+from wscons._recording.records import SECOND, Clock, FreshScreen, Dropped, Reason, SegmentStart
 
 VERSION_1 = Path(__file__).with_name("version-1.wsrec")
 EVERY_KIND = [
-    DaemonStart(at(2)),
+    FreshScreen(at(2)),
     terminal(2, "sun", (80, 34), "latin-1"),
     printk(0.5, "quiet", 7, 7, shown=False),
     *(said(3, b"\xff\0\n", source) for source in ("console", "system", "log", "kernel", "vt", "prompt")),

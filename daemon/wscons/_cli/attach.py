@@ -78,7 +78,7 @@ class _Session:
 
     def _read_keys(self, _events: int) -> None:
         try:
-            data = os.read(0, 4096)
+            data = os.read(0, 2000)
         except OSError:
             data = b""
         keys, detach, _ = data.partition(DETACH_KEY)

@@ -46,7 +46,7 @@ def _redirect(options: argparse.Namespace) -> None:
             print(daemon.redirect_new())
             return
         with _terminal(options.tty, "redirect to") as fd:
-            daemon.redirect(fd, input=options.input)
+            daemon.redirect(fd, input=options.input, raw=True)
 
 
 def configure_release(parser: argparse.ArgumentParser) -> None:

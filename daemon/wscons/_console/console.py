@@ -1,5 +1,6 @@
 """One console: output from its sources goes to the stack or the screen, and input to a prompt or its endpoint."""
 
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -9,7 +10,7 @@ from wscons._console.endpoint import Endpoint
 from wscons._console.line import Line
 from wscons._console.log_endpoint import LogEndpoint
 from wscons._console.redirection import Redirection
-from wscons._console.source import ALL_SOURCES, CONSOLE, LOG, VT, Source
+from wscons._console.source import ALL_SOURCES, CONSOLE, LOG, VT, Source, with_returns
 from wscons._console.throttle import Throttle
 from wscons._emulator.dialect import Size
 from wscons._emulator.keyboard import encode_key
@@ -42,6 +43,7 @@ class Console:
         self.drains: list[Callable[[], None]] = []
         self.on_new_term: Callable[[], None] = lambda: None
         self.on_reshaped: Callable[[], None] = lambda: None
+        self.on_reset: Callable[[], None] = lambda: None
         self.mirrors: list[Line] = []
         self.base: Line | None = None  # a serial line that stands where the screen does
         self.prompt: Prompt | None = None
@@ -94,6 +96,7 @@ class Console:
     def reset(self) -> None:
         self.sources[CONSOLE].stream.give_up()
         hard_reset(self.terminal)
+        self.on_reset()
         self._changed()
 
     def resize(self, size: Size) -> None:
@@ -162,9 +165,9 @@ class Console:
             self._show(source, data)
 
     def _show(self, source: Source, data: bytes) -> None:
-        replies, base = source.show(data), self.base
+        replies, base = source.show(data, time.monotonic()), self.base
         if base and (not source.name or source.name in base.sources):
-            base.write(source.with_returns(data) if base.is_raw else data)  # that terminal answers for itself
+            base.write(with_returns(source.name, data) if base.is_raw else data)  # that terminal answers for itself
         elif replies:
             source.answer(replies)
         self._changed()

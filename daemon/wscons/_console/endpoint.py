@@ -77,7 +77,8 @@ class Endpoint:
         """A login has begun or ended, and what was typed for the last one must not reach the next."""
         self._drop_input()
         spoilt, self._slave = self._slave, ptys.open_slave(self._master, os.O_RDWR)
-        termios.tcflow(self._slave, termios.TCOON)  # output that a program suspended stays so through a hang-up
+        with suppress(termios.error):  # hung up again already, which the new watch reports
+            termios.tcflow(self._slave, termios.TCOON)  # output that a program suspended stays so through a hang-up
         self._loop.forget(spoilt)
         os.close(spoilt)
         self._loop.watch(self._slave, 0, self._after_hang_up)

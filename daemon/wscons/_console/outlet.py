@@ -2,13 +2,13 @@
 
 import os
 import termios
-import threading
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from typing import Self
 
 from wscons._channel import Channel
+from wscons._closing import close_in_background
 from wscons._console.throttle import Throttle
 from wscons._console.ttys import Device
 from wscons._emulator.dialect import Size
@@ -78,8 +78,8 @@ class Outlet:
         self._stop_holding()
         if self.device.is_pty:
             os.close(self.fd)
-        else:  # the last close of a serial line waits up to 30 s for it to drain
-            threading.Thread(target=os.close, args=[self.fd], daemon=True).start()
+        else:
+            close_in_background(self.fd)
         return bytes(self._channel.backlog) + self._take_skip_marker()
 
     def _take_skip_marker(self) -> bytes:

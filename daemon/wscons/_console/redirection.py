@@ -5,9 +5,11 @@ A `user` is the uid of a caller whose rights come from owning the console. Root 
 
 import errno
 import os
+import termios
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
+from typing import Any
 
 from wscons._console import ptys, ttys
 from wscons._console.outlet import Outlet
@@ -23,8 +25,20 @@ MAX_OWNERS_TARGETS = 8  # so that the owner cannot leave root without room
 class Entry(Outlet):
     user: int | None = None
     session: ExitWatch | None = None
+    _settings: list[Any] | None = None
+
+    def make_input_raw(self) -> None:
+        """Echo, editing and signals are the console's to decide: an echo of the target's own would show passwords."""
+        with suppress(termios.error):
+            self._settings = input_flags, output, control, local, *rest = termios.tcgetattr(self.fd)
+            input_flags &= ~(termios.ICRNL | termios.IXON)
+            local &= ~(termios.ECHO | termios.ECHONL | termios.ICANON | termios.ISIG | termios.IEXTEN)
+            termios.tcsetattr(self.fd, termios.TCSANOW, [input_flags, output, control, local, *rest])
 
     def close(self) -> bytes:
+        if self._settings:
+            with suppress(termios.error):
+                termios.tcsetattr(self.fd, termios.TCSANOW, self._settings)
         if self.session:
             self.session.close()
         return super().close()
@@ -50,7 +64,7 @@ class Redirection:
         """Marks a terminal as part of the console, so that it cannot be a target."""
         self._own_devices.add(ttys.Device.at(path))
 
-    def push(self, fd: int, user: int | None, *, takes_input: bool) -> None:
+    def push(self, fd: int, user: int | None, *, takes_input: bool, raw: bool = False) -> None:
         with self._located(fd, user) as (located, device):
             ttys.require_access(fd, reading=takes_input)
             if (present := self._find(device)) and ttys.Device.at(present.fd) != device:
@@ -60,8 +74,12 @@ class Redirection:
             entry = self._enter(
                 ttys.reopen(located, reading=takes_input), ttys.name_of(located), device, user, takes_input
             )
+        if self._find(device) is not entry:  # it hung up at the first write
+            return
+        if raw:
+            entry.make_input_raw()
         # A window closes when nothing has its pty open any more, so let go when the shell in it exits.
-        if (leader := session_on(device.number)) and self._find(device) is entry:
+        if leader := session_on(device.number):
             with suppress(OSError):
                 entry.session = ExitWatch(self._loop, leader, partial(self._remove, entry))
 

@@ -1,6 +1,5 @@
 """One writer's way onto the screen."""
 
-import time
 from collections.abc import Callable
 
 from wscons._emulator.stream import Stream
@@ -14,20 +13,20 @@ ALL_SOURCES = {CONSOLE, SYSTEM, LOG, KERNEL, PROMPT, ECHO}
 STRING_PATIENCE = 2.0  # seconds of silence after which an unterminated string is given up
 
 
+def with_returns(source_name: str, data: bytes) -> bytes:
+    """Only the login's pty has a line discipline that puts CR before LF."""
+    return data if source_name == CONSOLE else data.replace(b"\n", b"\r\n")
+
+
 class Source:
     def __init__(self, terminal: Terminal, name: str = "") -> None:
         self.name, self.stream = name, Stream(terminal)
         self.answer: Callable[[bytes], None] = lambda _: None  # takes the terminal's replies to this writer
         self._last_shown = 0.0
 
-    def with_returns(self, data: bytes) -> bytes:
-        """Only the login's pty has a line discipline that puts CR before LF."""
-        return data if self.name == CONSOLE else data.replace(b"\n", b"\r\n")
-
-    def show(self, data: bytes) -> bytes:
+    def show(self, data: bytes, now: float) -> bytes:
         """Returns the terminal's replies."""
-        now = time.monotonic()
         if now - self._last_shown > STRING_PATIENCE and self.stream.in_string:
             self.stream.give_up()
         self._last_shown = now
-        return self.stream.feed(self.with_returns(data))
+        return self.stream.feed(with_returns(self.name, data))

@@ -31,9 +31,12 @@ class Connection:
         """Redirections stay: they last until they are released or their terminal hangs up."""
         self._link.close()
 
-    def redirect(self, fd: int | _File, input: bool = True) -> None:
-        """SRIOCSREDIR: puts the terminal `fd` on top of the stack, for output and, with `input`, for input."""
-        self._link.call("redirect", fd=_descriptor(fd), input=bool(input))
+    def redirect(self, fd: int | _File, input: bool = True, *, raw: bool = False) -> None:
+        """SRIOCSREDIR: puts the terminal `fd` on top of the stack, for output and, with `input`, for input.
+
+        `raw` turns the terminal's own echo, line editing and signals off for as long as it gives input.
+        """
+        self._link.call("redirect", fd=_descriptor(fd), input=bool(input), raw=bool(raw))
 
     def redirect_new(self) -> str:
         """Redirects to a new pty, and returns the path for a terminal program to open. Closing it ends that."""

@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 from wscons._control import paths, wire
-from wscons._errors import cause
 
 TIMEOUT = 30
 
@@ -36,7 +35,7 @@ def _connect(folders: list[Path]) -> socket.socket:
         else:
             return connection
     if isinstance(failure, PermissionError):
-        raise OSError(errno.EPERM, f"cannot reach the daemon in {folders[-1]}: {cause(failure)} (try sudo)")
+        raise OSError(errno.EPERM, paths.NOT_ALLOWED)
     if isinstance(failure, BlockingIOError):
         raise _no_answer()
     places = " or ".join(map(str, folders))

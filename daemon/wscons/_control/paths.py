@@ -8,6 +8,7 @@ from pathlib import Path
 VARIABLE = "WSCONS_RUNTIME_DIR"
 SERVICE_DIR = Path("/run/wscons")
 SOCKET = "control"
+NOT_ALLOWED = "only root, the daemon's user and whoever is logged in on the console may use it (try sudo)"
 
 
 def named_dir() -> Path | None:

@@ -14,6 +14,8 @@ from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 from wscons._channel import Channel
+from wscons._closing import close_in_background
+from wscons._console.ttys import Device
 from wscons._control import paths, wire
 from wscons._errors import UserError
 from wscons._loop import READABLE, Loop, Timer
@@ -23,6 +25,7 @@ log = logging.getLogger(__name__)
 MAX_CLIENTS = 64
 MAX_OWNERS_CLIENTS = 16  # so that the owner cannot leave root without room
 _BACKLOG_LIMIT = 4 * 1024 * 1024
+_MOST_DESCRIPTORS = 253  # in one message; any that found no room, the kernel would close in our thread
 _CREDENTIALS = struct.Struct("iII")  # struct ucred
 
 T = TypeVar("T")
@@ -94,18 +97,20 @@ class Client:
         if self._channel.open:
             self._channel.forget()
             self._next_turn.cancel()
-            self._connection.close()
+            close_in_background(self._connection.detach())  # descriptors may be waiting in it
             self._close_fds()
             for callback in self.on_close:
                 callback()
 
     def _close_fds(self) -> None:
         while self._fds:
-            os.close(self._fds.pop())
+            fd = self._fds.pop()
+            # A pty is closed at once, so that its owner sees it hang up at once.
+            (os.close if _is_pty(fd) else close_in_background)(fd)
 
     def _receive(self) -> None:
         try:
-            data, fds, _, _ = socket.recv_fds(self._connection, 65536, 1)
+            data, fds, _, _ = socket.recv_fds(self._connection, 65536, _MOST_DESCRIPTORS)
         except BlockingIOError:
             return
         except OSError:
@@ -114,6 +119,8 @@ class Client:
         if fds:
             self._close_fds()
             self._fds = fds
+            if len(fds) > 1:
+                self._close_fds()
         if not data:
             self.close()
         elif b"\n" in data:
@@ -165,6 +172,12 @@ class Client:
             os.close(fd)
 
 
+def _is_pty(fd: int) -> bool:
+    with suppress(OSError):
+        return Device.at(fd).is_pty
+    return False
+
+
 def _parse(line: bytearray) -> wire.Message:
     try:
         fields = json.loads(line)
@@ -178,7 +191,7 @@ def _parse(line: bytearray) -> wire.Message:
 
 
 class Server:
-    """Anyone may connect, so that a refusal can say why."""
+    """The socket's mode keeps strangers from sending anything at all; `admit` is what decides."""
 
     def __init__(self, loop: Loop, runtime_dir: Path, handle: Handler, admit: Admission) -> None:
         self._loop, self._handle, self._admit = loop, handle, admit
@@ -190,7 +203,7 @@ class Server:
         draft.unlink(missing_ok=True)
         with paths.socket_address(runtime_dir, draft.name) as address:
             self._listener.bind(address)
-        draft.chmod(0o666)
+        draft.chmod(0o600)
         self._listener.listen(MAX_CLIENTS)
         draft.replace(self._path)
         loop.watch(self._listener.fileno(), READABLE, self._accept)
@@ -202,7 +215,12 @@ class Server:
         for client in list(self._clients):
             client.close()
 
+    def invite(self, user: int) -> None:
+        with suppress(OSError):
+            os.chown(self._path, user, -1)
+
     def dismiss(self, user: int) -> None:
+        self.invite(os.geteuid())
         for client in [client for client in self._clients if client.uid == user]:
             client.dismiss(OSError(errno.EPERM, "your login on the console has ended (log in there again)"))
 
@@ -216,8 +234,9 @@ class Server:
         try:
             self._require_room(self._admit(uid))
         except OSError as refusal:
-            with connection, suppress(OSError):
+            with suppress(OSError):
                 connection.send(wire.encode_error(refusal))
+            close_in_background(connection.detach())
             return
         client = Client(self._loop, connection, uid, self._handle, self._admit)
         client.on_close.append(lambda: self._clients.remove(client))

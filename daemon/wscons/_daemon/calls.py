@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from wscons._recording.recorder import Recorder
 
 _FLUSH_TIMEOUT = 0.25
+_MAX_KEYS = 2048  # each may cost system calls
 
 
 class Calls:
@@ -30,6 +31,7 @@ class Calls:
         self._daemon, self._console, self._screen = daemon, daemon.console, daemon.screen
         self._attachments: dict[Client, Attachment] = {}
         self._log_readers: set[Client] = set()
+        self._trusted_profile = daemon.console.terminal.profile
         stack = daemon.console.redirection
         self._handlers: dict[str, Handler] = {
             "status": lambda _: Answer(status_of(daemon)),
@@ -52,6 +54,11 @@ class Calls:
     def finish(self) -> None:
         for attachment in list(self._attachments.values()):
             attachment.paint()
+
+    def undo_owners_settings(self, _user: int) -> None:
+        if self._console.terminal.profile != self._trusted_profile:
+            self._console.adopt(self._trusted_profile)
+            self._screen.fit()
 
     def handle(self, request: Request) -> Answer:
         call = request.get("call", str)
@@ -80,6 +87,8 @@ class Calls:
                 raise UserError("bad size", f"give columns and rows, each from 1 to {MAX_SIDE}")
             profile = profile._replace(size=Size(*size))
         require_room(self._screen.display, self._screen.typeface, profile)
+        if request.user is None:
+            self._trusted_profile = profile
         console.adopt(profile)
         self._screen.fit()
         return Answer()
@@ -106,7 +115,9 @@ class Calls:
 
     def _redirect(self, request: Request) -> Answer:
         takes_input = request.optional("input", bool) is not False
-        self._console.redirection.push(request.fd, request.user, takes_input=takes_input)
+        self._console.redirection.push(
+            request.fd, request.user, takes_input=takes_input, raw=takes_input and bool(request.optional("raw", bool))
+        )
         return Answer()
 
     def _release(self, request: Request) -> Answer:
@@ -133,8 +144,10 @@ class Calls:
     def _keys(self, request: Request) -> Answer:
         if request.client not in self._attachments:
             raise OSError(errno.EINVAL, "keys need an attached console")
+        if len(text := request.get("text", str)) > _MAX_KEYS:
+            raise OSError(errno.EMSGSIZE, f"keys come {_MAX_KEYS} at a time (send them in parts)")
         self._screen.pacer.hurry()
-        self._attachments[request.client].take_keys(request.get("text", str), request.user)
+        self._attachments[request.client].take_keys(text, request.user)
         return Answer()
 
     def _recorder(self) -> Recorder:

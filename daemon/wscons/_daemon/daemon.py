@@ -109,6 +109,7 @@ class Daemon:
         console.taps.append(record)
         console.on_reshaped = lambda: recorder.record_terminal(terminal.profile, terminal.size)
         console.on_reshaped()
+        console.on_reset = recorder.record_reset
 
     def _start_serving(self) -> Calls:
         own, folder = self._resources.enter_context, self._folder
@@ -116,7 +117,8 @@ class Daemon:
         self.ownership = own(closing(Ownership(self.loop, self.console.endpoint)))
         calls = Calls(self)
         server = own(closing(Server(self.loop, folder, calls.handle, self.ownership.admit)))
-        self.ownership.on_logout += [server.dismiss, self.console.redirection.release_all]
+        self.ownership.on_login = server.invite
+        self.ownership.on_logout += [server.dismiss, self.console.redirection.release_all, calls.undo_owners_settings]
         if self._settings.command:
             start_command(
                 self.loop, self._settings.command, self.console, runtime_dir=folder, on_exit=self._exits.append

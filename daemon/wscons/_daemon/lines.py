@@ -1,5 +1,6 @@
 """Decides which terminals get a copy of the console, and of what."""
 
+import logging
 from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
 
@@ -9,6 +10,8 @@ from wscons._console.line import Line
 from wscons._console.source import ALL_SOURCES, KERNEL, LOG, SYSTEM
 from wscons._errors import UserError
 from wscons._loop import Loop
+
+log = logging.getLogger(__name__)
 
 
 class Lines:
@@ -50,7 +53,10 @@ class Lines:
     def keep_serial_console(self) -> None:
         """TIOCCONS takes what /dev/console would have sent down its line. The login on our pty is not part of that."""
         if self._capturing and self._kernels and self._kernels[-1] == system_console.kernel_consoles()[-1]:
-            self.add_mirror(self._kernels[-1], {SYSTEM})
+            try:
+                self.add_mirror(self._kernels[-1], {SYSTEM})
+            except UserError as error:
+                log.warning("%s", error)
 
     def _keep_text_console(self) -> None:
         """There may be a VGA text screen, which is no framebuffer."""

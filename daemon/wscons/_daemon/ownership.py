@@ -8,6 +8,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from wscons._console.endpoint import Endpoint
+from wscons._control.paths import NOT_ALLOWED
 from wscons._core import lib
 from wscons._errors import cause
 from wscons._inotify import FileWatch
@@ -26,6 +27,7 @@ class Ownership:
 
     def __init__(self, loop: Loop, endpoint: Endpoint) -> None:
         self._loop, self._endpoint = loop, endpoint
+        self.on_login: Callable[[int], None] = lambda _: None
         self.on_logout: list[Callable[[int], None]] = []
         self.owner: int | None = None
         self.since = 0.0  # CLOCK_BOOTTIME
@@ -50,9 +52,7 @@ class Ownership:
         if self._watch:
             self._refresh()
         if uid != self.owner:
-            raise OSError(
-                errno.EPERM, "only root, the daemon's user and who is logged in on it may use the console (try sudo)"
-            )
+            raise OSError(errno.EPERM, NOT_ALLOWED)
         return uid
 
     def _refresh(self) -> None:
@@ -64,6 +64,7 @@ class Ownership:
             if self.owner is None and not is_trusted(holder):
                 self._endpoint.drain()  # what was written before is not this login's
                 self.owner, self.since = holder, time.clock_gettime(time.CLOCK_BOOTTIME)
+                self.on_login(holder)
         if self.owner is not None and not self._leader and (session := self._endpoint.session()):
             with suppress(OSError):
                 self._leader = ExitWatch(self._loop, session, self._refresh)

@@ -1,67 +1,29 @@
 """Gives the console's keys to a program that asks on the system console, and shows what TIOCCONS misses of it."""
 
 import errno
-import os
 import termios
 import time
 from contextlib import suppress
 
-from wscons._console import ptys, system_console
+from wscons._console import system_console
 from wscons._console.console import Console
-from wscons._console.source import ECHO, PROMPT, SYSTEM
+from wscons._console.source import ECHO, SYSTEM
 from wscons._core import lib
 from wscons._inotify import FileWatch
-from wscons._loop import CHANGED, Loop, Timer
+from wscons._loop import Loop, Timer
 from wscons._prompts.echo import Echo
+from wscons._prompts.guard import HandOverGuard
 from wscons._prompts.readers import REDIRECTED, Reader, find_readers
-from wscons._prompts.vt_text import VtFollower, VtText
+from wscons._prompts.vt_view import VtView, wipe, write_to
 
 _SETTLE = 0.1  # seconds from an open or a close to the search; PID 1 opens the console for every line
 _MAX_KEYS = 4095  # what a terminal's input queue holds
 _RECENT_OUTPUT = 2048
 
 
-def _write_to_vt(number: int, data: bytes) -> None:
-    with suppress(OSError):
-        fd = os.open(f"/dev/tty{number}", os.O_WRONLY | ptys.OPEN_FLAGS)
-        try:
-            os.write(fd, data)
-        finally:
-            os.close(fd)
-
-
-class _VtView:
-    """For a reader that writes to a VT by name, which TIOCCONS does not capture."""
-
-    def __init__(self, loop: Loop, console: Console, vt: int) -> None:
-        self._loop, self._console, self.vt = loop, console, vt
-        self._follower, self._seen_bytes = VtFollower(), -1
-        self._fd = os.open(f"/dev/vcsa{vt}", os.O_RDONLY)
-        self._timer = Timer(loop, self.refresh)
-        loop.watch(self._fd, CHANGED, self._changed)
-
-    def _changed(self, _events: int) -> None:
-        with suppress(OSError):
-            os.pread(self._fd, 1, 0)  # which is what says that we have looked
-        if not self._timer.running:
-            self._timer.start(0.02)
-
-    def refresh(self) -> None:
-        console = self._console
-        with suppress(OSError):
-            text, lead = VtText.read(self.vt), ""
-            if console.output_bytes != self._seen_bytes:
-                self._follower.lost_place()
-                lead = "\n" * bool(console.terminal.grid.x)
-            if output := self._follower.update(text, console.terminal.size):
-                console.write(PROMPT, (lead + output).encode(console.terminal.encoding, "replace"))
-                self._seen_bytes = console.output_bytes
-
-    def close(self) -> None:
-        self.refresh()
-        self._timer.cancel()
-        self._loop.forget(self._fd)
-        os.close(self._fd)
+def _conversation(reader: Reader | None) -> tuple[int, int] | None:
+    """A shell and the commands that it runs are one prompt."""
+    return reader and (reader.session, reader.device)
 
 
 class Prompts:
@@ -71,8 +33,8 @@ class Prompts:
         self._readers: list[Reader] = []
         self.asker: Reader | None = None
         self.has_keys = False
-        self._view: _VtView | None = None
-        self._echo = Echo()
+        self._view: VtView | None = None
+        self._echo, self._guard = Echo(), HandOverGuard()
         self._search_timer = Timer(loop, self._search)
         self._pause = _SETTLE
         self._recent = b""  # captured output since the console was last opened
@@ -86,8 +48,8 @@ class Prompts:
         self._watch.close()
         self._watch = self._new_watch()
         self._search()
-        if not self._view:
-            _write_to_vt(number, b"\x1b[H\x1b[J")
+        if not self.asker:
+            wipe(number)
 
     def close(self) -> None:
         self._search_timer.cancel()
@@ -97,6 +59,8 @@ class Prompts:
 
     def offer(self, keys: bytes) -> bool:
         self._look_again()
+        if self._guard.swallows(keys, time.monotonic()):
+            return True
         if not (self.asker and self.has_keys):
             return False
         if len(keys) > _MAX_KEYS:
@@ -109,9 +73,7 @@ class Prompts:
                     self._console.write(ECHO, echo)
                 system_console.inject(fd, keys)
         except (OSError, termios.error):
-            gone = self.asker
-            self._search()
-            return self.asker == gone or self.offer(keys)  # if it refuses them, they still were not for the login
+            self._search()  # it has gone; the keys were still not meant for anyone else
         return True
 
     def toggle(self) -> bool:
@@ -148,14 +110,15 @@ class Prompts:
         self._pause = max(_SETTLE, 10 * (time.monotonic() - start))
         before = self.asker
         # Between two reads a program does not look as if it were asking.
-        same_terminal = (before.path, before.device) if before else None
-        asking = (r for r in self._readers if (r.path, r.device) == same_terminal or r.is_asking())
-        self.asker = asker = next(asking, None)
+        asker = self.asker = next(filter(Reader.is_asking, self._readers), before if before in self._readers else None)
         self._follow(asker.vt if asker and not asker.is_captured else None)
-        if bool(asker) != bool(before):
+        if _conversation(asker) != _conversation(before):
+            self._guard.receiver_changed()
             self.has_keys, self._echo = bool(asker), Echo()
             self._announce()
             self._pass_to_readers_vt(self._recent)
+            if not asker and self._own_vt:
+                wipe(self._own_vt)
         self._recent = b""
         if self._view:
             self._view.refresh()
@@ -163,12 +126,10 @@ class Prompts:
     def _follow(self, vt: int | None) -> None:
         if self._view and self._view.vt != vt:
             self._view.close()
-            if self._view.vt == self._own_vt:
-                _write_to_vt(self._view.vt, b"\x1b[H\x1b[J")
             self._view = None
         if vt and not self._view:
             with suppress(OSError):
-                self._view = _VtView(self._loop, self._console, vt)
+                self._view = VtView(self._loop, self._console, vt)
 
     def _announce(self) -> None:
         if self.asker and self.has_keys:
@@ -185,4 +146,4 @@ class Prompts:
         """Someone who is on another VT, where the prompt reads, must not have to answer it blind."""
         asker = self.asker
         if data and asker and asker.is_captured and asker.vt and self._own_vt not in (None, asker.vt):
-            _write_to_vt(asker.vt, data)
+            write_to(asker.vt, data)

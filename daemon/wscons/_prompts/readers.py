@@ -24,6 +24,7 @@ class Reader(NamedTuple):
     path: str
     device: int = 0  # the terminal that it really reads: /dev/console is bound when it is opened
     read_only: bool = False
+    session: int = 0
 
     @property
     def is_captured(self) -> bool:
@@ -48,7 +49,8 @@ class Reader(NamedTuple):
         finally:
             os.close(pidfd)
         try:
-            if os.readlink(f"/proc/self/fd/{fd}") != self.path:
+            # The name is not enough: in a container, /dev/console is some pty.
+            if os.fstat(fd).st_rdev != os.stat(self.path).st_rdev:
                 raise ProcessLookupError
             yield fd
         finally:
@@ -73,7 +75,7 @@ def _open_consoles(pid: int, own_vt: str | None) -> Iterator[Reader]:
                     access = fcntl.fcntl(own, fcntl.F_GETFL) & os.O_ACCMODE
                     device = ioctl_get(own, lib.TIOCGDEV, "unsigned int")[0]
                 if access != os.O_WRONLY:
-                    yield reader._replace(device=device, read_only=access == os.O_RDONLY)
+                    yield reader._replace(device=device, read_only=access == os.O_RDONLY, session=os.getsid(pid))
 
 
 def _in_prompting_unit(pid: int) -> bool:

@@ -11,7 +11,7 @@ from wscons._recording.line_editor import LineEditor
 from wscons._recording.records import (
     CaughtUp,
     Clock,
-    DaemonStart,
+    FreshScreen,
     Dropped,
     KernelTag,
     Output,
@@ -107,7 +107,7 @@ def line_entries(records: Iterable[Record]) -> Iterator[Entry | CaughtUp]:
                 yield context.entry(source, *line)
             if active is not None:
                 active.add(source)
-        elif isinstance(record, Dropped | DaemonStart):
+        elif isinstance(record, Dropped | FreshScreen):
             yield from finish()
             if isinstance(record, Dropped):
                 yield context.notice(record)

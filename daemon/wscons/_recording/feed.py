@@ -9,7 +9,7 @@ from wscons._errors import UserError
 from wscons._recording.clocks import Timeline
 from wscons._recording.format import SIGNATURE, encode
 from wscons._recording.reader import BootReader
-from wscons._recording.records import CaughtUp, Clock, DaemonStart, Dropped, Output, Record, SegmentStart
+from wscons._recording.records import CaughtUp, Clock, FreshScreen, Dropped, Output, Record, SegmentStart
 from wscons._recording.worker import Doorbell, start_thread
 
 _BATCH = 65536
@@ -64,11 +64,13 @@ class Feed:
 
     def _permitted(self, records: Iterable[Record]) -> Iterator[Record]:
         for record in records:
+            if self.stopped:  # skipping to the login can take a while
+                return
             if isinstance(record, Clock):
                 self._timeline.note(record)
             elif isinstance(record, SegmentStart):
                 record = record._replace(position=0, next_sequence=0)
-            elif isinstance(record, Output | Dropped | DaemonStart):
+            elif isinstance(record, Output | Dropped | FreshScreen):
                 hidden = isinstance(record, Output) and not record.shown
                 if hidden or self._timeline.boottime(record.time) < self._since:
                     continue

@@ -10,7 +10,7 @@ from wscons._recording.records import (
     SOURCES,
     CaughtUp,
     Clock,
-    DaemonStart,
+    FreshScreen,
     Dropped,
     KernelTag,
     Output,
@@ -37,7 +37,7 @@ _FIXED: dict[Any, tuple[int, struct.Struct]] = {
     SegmentStart: (34, struct.Struct("<16sQQ")),
     Clock: (35, struct.Struct("<qq")),
     Dropped: (36, struct.Struct("<QB")),
-    DaemonStart: (37, struct.Struct("")),
+    FreshScreen: (37, struct.Struct("")),
     CaughtUp: (38, struct.Struct("")),
 }
 _FIXED_BY_KIND = {kind: (record_type, fields) for record_type, (kind, fields) in _FIXED.items()}

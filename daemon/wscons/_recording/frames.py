@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from wscons._console.source import with_returns
 from wscons._emulator.dialect import Size
 from wscons._emulator.mirror import Mirror
-from wscons._recording.playback import Event, Playback, as_shown
+from wscons._recording.playback import Event, Playback, as_written
 from wscons._recording.records import Dropped, Output
 from wscons._recording.unbroken import Unbroken
 
@@ -35,10 +36,10 @@ def frames(events: Iterable[tuple[float, Event]]) -> Iterator[Frame]:
                 text = _RESET + Mirror(terminal, terminal.size).update()
             mirror = None if native else Mirror(terminal, terminal.size)
         if isinstance(event, Output | Dropped):
-            source, data = as_shown(event)
+            source, data = as_written(event)
             if source not in decoders:
                 decoders[source] = Unbroken("utf-8")
-            text, begun = mirror.update() if mirror else decoders[source].feed(data), True
+            text, begun = mirror.update() if mirror else decoders[source].feed(with_returns(source, data)), True
         if begun:
             yield Frame(seconds, terminal.size, text)
     if not begun:

@@ -5,15 +5,14 @@ from collections.abc import Iterable, Iterator
 from wscons import _dialects
 from wscons._emulator.charsets import ENCODINGS
 from wscons._emulator.dialect import Size
-from wscons._emulator.stream import Stream
+from wscons._console.source import Source
 from wscons._emulator.terminal import MAX_SIDE, Profile, Terminal
 from wscons._errors import UserError
-from wscons._recording.records import SECOND, DaemonStart, Dropped, Output, Record, TerminalSetting
+from wscons._recording.records import SECOND, FreshScreen, Dropped, Output, Record, TerminalSetting
 
 _DEFAULT_SIZE = Size(80, 24)
-_STRING_PATIENCE = 2 * SECOND  # as on the live console
 
-Event = Output | TerminalSetting | Dropped | DaemonStart
+Event = Output | TerminalSetting | Dropped | FreshScreen
 
 
 def screen_events(records: Iterable[Record]) -> Iterator[Event]:
@@ -30,11 +29,9 @@ def screen_events(records: Iterable[Record]) -> Iterator[Event]:
         yield record._replace(time=time)
 
 
-def as_shown(event: Output | Dropped) -> tuple[str, bytes]:
-    """The source, and the bytes that reach the screen."""
-    if isinstance(event, Dropped):
-        return "wscons", f"\r\n[wscons: {event}]\r\n".encode()
-    return event.source, event.data if event.source == "console" else event.data.replace(b"\n", b"\r\n")
+def as_written(event: Output | Dropped) -> tuple[str, bytes]:
+    """The source, and its bytes."""
+    return ("wscons", f"\n[wscons: {event}]\n".encode()) if isinstance(event, Dropped) else (event.source, event.data)
 
 
 def _profile_and_size(setting: TerminalSetting) -> tuple[Profile, Size]:
@@ -49,13 +46,12 @@ def _profile_and_size(setting: TerminalSetting) -> tuple[Profile, Size]:
 class Playback:
     def __init__(self) -> None:
         self.terminal = Terminal(Profile(_dialects.find(_dialects.DEFAULT), "utf-8"), _DEFAULT_SIZE)
-        self._streams: dict[str, Stream] = {}
-        self._last_output: dict[str, int] = {}
+        self._sources: dict[str, Source] = {}
 
     def apply(self, event: Event) -> None:
-        if isinstance(event, DaemonStart):
+        if isinstance(event, FreshScreen):
             self.terminal = Terminal(self.terminal.profile, self.terminal.size)
-            self._streams.clear()
+            self._sources.clear()
         elif isinstance(event, TerminalSetting):
             profile, size = _profile_and_size(event)
             if profile != self.terminal.profile:
@@ -63,14 +59,8 @@ class Playback:
             self.terminal.resize(size)
         else:
             if isinstance(event, Dropped):
-                self._streams.clear()
-            self._show(event.time, *as_shown(event))
-
-    def _show(self, time: int, source: str, data: bytes) -> None:
-        if source not in self._streams:
-            self._streams[source] = Stream(self.terminal)
-        stream = self._streams[source]
-        if stream.in_string and time - self._last_output[source] > _STRING_PATIENCE:
-            stream.give_up()
-        self._last_output[source] = time
-        stream.feed(data)
+                self._sources.clear()
+            name, data = as_written(event)
+            if name not in self._sources:
+                self._sources[name] = Source(self.terminal, name)
+            self._sources[name].show(data, event.time / SECOND)

@@ -23,7 +23,7 @@ from wscons._recording.format import MAX_DATA
 from wscons._recording.limits import DEFAULT_BOOT_LIMIT, DEFAULT_TOTAL_LIMIT, MIN_BOOT_LIMIT, Limits
 from wscons._recording.problems import Problems
 from wscons._recording.reader import BootReader
-from wscons._recording.records import SECOND, SOURCES, DaemonStart, KernelTag, Output, Record, TerminalSetting
+from wscons._recording.records import SECOND, SOURCES, FreshScreen, KernelTag, Output, Record, TerminalSetting
 from wscons._recording.spool import Spool
 from wscons._recording.worker import Rest, Worker
 
@@ -77,7 +77,7 @@ class Recorder:
             self._claim.release()
             raise rival
         self._spooler = Worker("wscons-spool", self._update_spool)
-        self._put(DaemonStart(self._now()))
+        self.record_reset()
 
     def record(self, source: str, data: bytes) -> None:
         if source not in SOURCES:
@@ -97,6 +97,9 @@ class Recorder:
         encoding = profile.encoding or profile.dialect.encoding
         self._put(TerminalSetting(self._now(), *size, profile.reverse_video, profile.dialect.name, encoding))
         self._problems.deliver()
+
+    def record_reset(self) -> None:
+        self._put(FreshScreen(self._now()))
 
     def flush(self, timeout: float) -> None:
         """Lets readers see all that has been recorded."""

@@ -72,7 +72,9 @@ class Dropped(NamedTuple):
         return f"{self.size} bytes were dropped here {_EXPLANATIONS[self.reason]}"
 
 
-class DaemonStart(NamedTuple):
+class FreshScreen(NamedTuple):
+    """The daemon started, or the console was reset."""
+
     time: int
 
 
@@ -82,7 +84,7 @@ class CaughtUp(NamedTuple):
     time: int = 0
 
 
-Record = Output | SegmentStart | Clock | TerminalSetting | Dropped | DaemonStart | CaughtUp
+Record = Output | SegmentStart | Clock | TerminalSetting | Dropped | FreshScreen | CaughtUp
 
 
 def output_size(record: Record) -> int:
