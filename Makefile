@@ -7,19 +7,23 @@ FUZZ_SECONDS ?= 900
 # The tests start Python hundreds of times.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-quick lint sanitize fuzz reference terminfo clean
+.PHONY: run test test-guest test-quick lint sanitize fuzz reference terminfo clean
 .DELETE_ON_ERROR:
 
 run: .venv/built
 	@$(BIN)/python -m wscons._cli.demo
 
-test: guest-packages lint sanitize
-	$(BIN)/pytest
+# The guest needs little more than one core, so everything else runs beside it.
+test: guest-packages .venv/built .venv/tools
+	@$(MAKE) --no-print-directory --jobs=2 --output-sync=target test-guest test-quick sanitize
+
+test-guest: guest-packages .venv/built .venv/tools
+	$(BIN)/pytest -m guest
 
 test-quick: test-packages lint
 	$(BIN)/pytest -m 'not guest'
 
-lint: .venv/tools
+lint: .venv/built .venv/tools
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
@@ -27,7 +31,7 @@ lint: .venv/tools
 	for source in cext/*.c tests/fuzz/*.c docs/examples/*.c; do $(CC) $(WARNINGS) -Icext -Ibuild/generated -c $$source -o /dev/null || exit; done
 
 # A copy of the package gets a core built with ASan and UBSan, and the tests that reach the core run on it.
-sanitize: test-packages .venv/tools
+sanitize: test-packages lint
 	rm -rf build/sanitized
 	CFLAGS='$(SANITIZERS) -O1 -g' LDFLAGS='$(SANITIZERS)' $(BIN)/python setup.py --quiet \
 	    build --build-base build/sanitized --build-lib build/sanitized/lib
@@ -64,8 +68,6 @@ $(BIN)/pip:
 .venv/tools: pyproject.toml | .venv/built
 	$(BIN)/pip install --quiet --editable '.[dev]'
 	@touch $@
-
-lint: .venv/built
 
 .PHONY: test-packages guest-packages
 test-packages:

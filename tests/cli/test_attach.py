@@ -1,3 +1,5 @@
+import signal
+import subprocess
 import termios
 
 import pytest
@@ -90,6 +92,20 @@ def test_a_window_that_is_not_read_stalls_nothing_and_catches_up(daemon, attach)
     window.see("ready")
     daemon.program.write("".join(f"⟦3{n % 7}m{n} " for n in range(1_000_000)) + "last")
     window.see("last")
+
+
+def test_keys_just_before_detaching_reach_a_daemon_that_is_behind(daemon, attach):
+    daemon.program.write("ready")
+    window = attach()
+    window.see("ready")
+    daemon.process.send_signal(signal.SIGSTOP)
+    try:
+        window.write("k" * 5000 + ".\x1d")
+        with pytest.raises(subprocess.TimeoutExpired):
+            window.process.wait(0.5)
+    finally:
+        daemon.process.send_signal(signal.SIGCONT)
+    assert daemon.program.expect(".") == b"k" * 5000 + b"."
 
 
 def test_a_long_paste_arrives_whole(daemon, attach):

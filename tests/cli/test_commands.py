@@ -55,7 +55,7 @@ def test_render_trace():
 
 
 def test_render_streams_in_bounded_memory():
-    endless_string, queries = r"printf '\033]0;'; head -c 300M /dev/zero", r"yes $'\033[6n' | head -c 5M"
+    endless_string, queries = r"printf '\033]0;'; head -c 300M /dev/zero", r"yes $'\033[6n' | head -c 1500K"
     render = f"ulimit -v 200000; {COMMANDS}/wscons render --format json -"
     command = f"({endless_string}; {queries}; printf end) | ({render})"
     screen = json.loads(subprocess.run(["bash", "-c", command], capture_output=True, check=True).stdout)

@@ -16,6 +16,9 @@ tools=python3,python3-venv,less,nano,kbd,procps,ncurses-term
 mmdebstrap --mode=root --variant=apt --include="$system,$tools" \
     --dpkgopt='path-exclude=/usr/share/doc/*' --dpkgopt='path-exclude=/usr/share/locale/*' \
     --dpkgopt=force-unsafe-io \
+    --essential-hook='mkdir -p "$1/etc/initramfs-tools/conf.d"' \
+    --essential-hook='echo MODULES=list >"$1/etc/initramfs-tools/conf.d/small"' \
+    --essential-hook='printf "%s\n" virtio_pci virtio_blk ext4 crc32c_generic >"$1/etc/initramfs-tools/modules"' \
     --customize-hook='chroot "$1" useradd --create-home --shell /bin/bash tester' \
     --customize-hook='printf "%s:Sesame-42\n" tester root | chroot "$1" chpasswd' \
     --customize-hook='chroot "$1" python3 -m venv /opt/wscons' \

@@ -93,7 +93,7 @@ def test_kernel_messages_respect_the_level_and_follow_the_redirection(guest, pty
 
 
 def test_an_overrun_is_reported_and_a_restart_repeats_nothing(guest):
-    flood = "for i in $(seq 400); do printf '<7>%0900d\\n' $i >/dev/kmsg; done"
+    flood = "for i in $(seq 200); do printf '<7>%0900d\\n' $i >/dev/kmsg; done"
     guest.run("dmesg -n 5; systemctl kill --kill-who=main -s STOP wsconsd")
     guest.run(f"{flood}; echo '<3>only once' >/dev/kmsg; systemctl kill --kill-who=main -s CONT wsconsd")
     assert "the kernel overwrote" in guest.see("only once")

@@ -31,6 +31,7 @@ def test_a_program_that_reads_dev_console(guest, answer):
 
 @each_way
 def test_systemd_ask_password(guest, answer):
+    guest.run("systemctl stop systemd-ask-password-wall.{path,service}")  # after the boot, it takes over
     guest.run("rm -f /run/answer; systemd-ask-password --no-tty 'Disk key:' >/run/answer &")
     guest.run("systemctl start systemd-ask-password-console.service")
     try:
@@ -88,5 +89,6 @@ def test_emergency_mode(guest):
         assert PASSWORD not in text
         guest.screenshot().save(CHECKOUT / "build" / "guest-emergency.png")
     finally:
+        guest.run("systemctl disable broken stuck")
         guest.run("systemctl isolate multi-user.target", timeout=200)
     guest.see("guest login:")

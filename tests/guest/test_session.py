@@ -82,7 +82,7 @@ def test_ctrl_c_stops_a_flood(shell):
 
 
 def test_screenshot_command_equals_the_real_pixels(shell):
-    for command, ending in [("systemctl -n0 status wsconsd", "/run/wscons"), ("ls /", "var")]:
+    for command, ending in [("systemctl -n0 status wsconsd | head -n 3", "active"), ("ls /", "var")]:
         shell.type(f"{command}\n")
         shell.see(lambda text, ending=ending: ending in text and text.endswith(PROMPT))
     shell.run("(echo; echo 'Written to /dev/console:'; wscons status) >/dev/console")

@@ -3,6 +3,7 @@
 import pytest
 
 from tests.guest.guest import PROMPT
+from tests.waiting import eventually
 
 HELD = {"screen": "graphics", "keyboard": "off", "switching": "process", "queued": 0, "text": ""}
 RESTORED = {"screen": "text", "keyboard": "unicode", "switching": "auto", "queued": 0, "text": ""}
@@ -71,13 +72,10 @@ def test_keys_after_the_switch_key_are_not_read_by_a_slow_daemon(guest):
 def test_a_vt_that_was_hung_up_and_reset_is_taken_again(guest):
     guest.run("systemd-run --wait -p TTYPath=/dev/console -p TTYReset=yes -p TTYVHangup=yes true")
     guest.run("kbd_mode -f -u -C /dev/tty8")
-    guest.type("x")
-    guest.see_last("login: x")
-    guest.type("yz")
+    eventually(guest.vt_state, HELD.__eq__, timeout=60)
+    guest.type("xyz")
     guest.see_last("login: xyz")
-    state = guest.vt_state()
-    assert state["text"] in ("", "x")  # the key that reveals the reset has been echoed by then
-    assert state | {"text": ""} == HELD
+    assert guest.vt_state() == HELD
     guest.run("systemctl stop wsconsd")
     guest.use_kernel_console()
 
@@ -124,14 +122,15 @@ def test_a_restart_while_away_leaves_the_other_vt_in_front(guest):
     assert "pts/" in guest.see_last("guest login:")
 
 
-def test_no_key_is_read_after_another_program_let_the_vt_go_unasked(guest):
-    guest.run("systemctl restart getty@tty1")
+def test_no_key_is_read_after_another_program_let_the_vt_go_unasked(stopped):
+    stopped.run("systemctl restart getty@tty1; wsconsd & echo $! >/run/by-hand")  # --capture would notice first
+    stopped.wait("wscons status", lambda status: "8, in front" in status)
     vt_auto_and_kd_text = "from fcntl import ioctl; ioctl(0, 0x5602, bytes(8)); ioctl(0, 0x4B3A, 0)"
-    guest.run(f"python3 -Sc '{vt_auto_and_kd_text}' 0>/dev/tty8; chvt 1")
-    guest.see_last("guest login:", reader=guest.kernel_reader)
-    guest.type("secret")
-    guest.see_last("login: secret", reader=guest.kernel_reader)
-    assert guest.run("wscons dump").endswith("login:")
+    stopped.run(f"python3 -Sc '{vt_auto_and_kd_text}' 0>/dev/tty8; chvt 1")
+    stopped.see_last("guest login:", reader=stopped.kernel_reader)
+    stopped.type("secret")
+    stopped.see_last("login: secret", reader=stopped.kernel_reader)
+    assert stopped.run("wscons dump; chvt 8") == ""
 
 
 def test_a_second_daemon_is_refused(guest):

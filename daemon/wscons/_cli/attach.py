@@ -18,6 +18,7 @@ from wscons._errors import UserError
 from wscons._loop import READABLE, Loop
 
 DETACH_KEY, DETACH_KEY_NAME = b"\x1d", "Ctrl-]"
+_LAST_KEYS_TIMEOUT = 5
 _ENTER = "\x1b[?1049h\x1b[?7l"
 _LEAVE = "\x1b[m\x1b[0 q\x1b[?2004l\x1b[?7h\x1b[?25h\x1b[?1049l"
 
@@ -51,6 +52,7 @@ class _Session:
         self._link, self._console, self._read_only = link, console, read_only
         self._decoder = codecs.getincrementaldecoder(sys.stdin.encoding)("replace")
         self._ending: str | None = None
+        self._unanswered = 0
         link.call("attach", fd=1, **self._window())
 
     def run(self) -> str:
@@ -64,6 +66,9 @@ class _Session:
         self._report_window()  # it may have changed before the signal was watched
         while not self._ending:
             loop.run_once()
+        loop.forget(0)
+        # Hanging up sooner would lose the last keys.
+        loop.run_until(lambda: not self._unanswered, _LAST_KEYS_TIMEOUT)
         return self._ending
 
     def _window(self) -> dict[str, int]:
@@ -71,7 +76,11 @@ class _Session:
         return {"console": self._console, "cols": cols, "rows": rows}
 
     def _report_window(self) -> None:
-        self._link.send("attach", fd=None, **self._window())
+        self._send("attach", **self._window())
+
+    def _send(self, call: str, **arguments: object) -> None:
+        self._link.send(call, fd=None, **arguments)
+        self._unanswered += 1
 
     def _detach(self) -> None:
         self._ending = "detached"
@@ -83,7 +92,7 @@ class _Session:
             data = b""
         keys, detach, _ = data.partition(DETACH_KEY)
         if keys and not self._read_only:
-            self._link.send("keys", text=self._decoder.decode(keys))
+            self._send("keys", text=self._decoder.decode(keys))
         if detach or not data:
             self._detach()
 
@@ -91,16 +100,17 @@ class _Session:
         try:
             self._link.receive()
         except ConnectionError:
-            self._ending = "the console has closed"
+            self._ending, self._unanswered = "the console has closed", 0
         while True:
             try:
                 message = self._link.next_message()
             except OSError as error:
                 if error.errno != errno.ENOBUFS:
                     raise
-                message = {"paint": "\a"}  # as a terminal does when its input queue is full
+                message = {"result": None, "paint": "\a"}  # as a terminal does when its input queue is full
             if message is None:
                 return
+            self._unanswered -= "result" in message
             _show(message.get("paint", ""))
 
 

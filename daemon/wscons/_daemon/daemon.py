@@ -138,7 +138,7 @@ class Daemon:
         self.seat, self.screen.before_frame = seat, seat.check
         self.console.redirection.refuse(f"/dev/tty{seat.vt.number}")
         if self.system:
-            self.system.prompts.use_vt(seat.vt.number)
+            self.system.prompts.use_vt(seat.vt.number, seat.check)
 
     def _move_to_framebuffer(self) -> None:
         """Early in a boot, the display's driver may not have been loaded yet."""

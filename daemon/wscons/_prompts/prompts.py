@@ -3,6 +3,7 @@
 import errno
 import termios
 import time
+from collections.abc import Callable
 from contextlib import suppress
 
 from wscons._console import system_console
@@ -30,6 +31,7 @@ class Prompts:
     def __init__(self, loop: Loop, console: Console) -> None:
         self._loop, self._console = loop, console
         self._own_vt: int | None = None
+        self._check_modes: Callable[[], None] = lambda: None
         self._readers: list[Reader] = []
         self.asker: Reader | None = None
         self.has_keys = False
@@ -42,9 +44,9 @@ class Prompts:
         console.taps.append(self._tap)
         self._search_soon()
 
-    def use_vt(self, number: int) -> None:
-        """This VT is the daemon's, so whoever else reads it has come through the system console."""
-        self._own_vt = number
+    def use_vt(self, number: int, check_modes: Callable[[], None]) -> None:
+        """This VT is the daemon's. Whoever else opens it has come through the system console, and may reset it."""
+        self._own_vt, self._check_modes = number, check_modes
         self._watch.close()
         self._watch = self._new_watch()
         self._search()
@@ -105,6 +107,7 @@ class Prompts:
 
     def _search(self) -> None:
         self._search_timer.cancel()
+        self._check_modes()
         start = time.monotonic()
         self._readers = find_readers(self._own_path)
         self._pause = max(_SETTLE, 10 * (time.monotonic() - start))
