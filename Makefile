@@ -14,8 +14,9 @@ run: .venv/built
 	@$(BIN)/python -m wscons._cli.demo
 
 # The guest needs little more than one core, so everything else runs beside it.
-test: guest-packages .venv/built .venv/tools
-	@$(MAKE) --no-print-directory --jobs=2 --output-sync=target test-guest test-quick sanitize
+test: guest-packages lint
+	@$(MAKE) --no-print-directory --jobs=2 --output-sync=target $(addprefix --assume-old=,$^ test-packages) \
+	    test-guest test-quick sanitize
 
 test-guest: guest-packages .venv/built .venv/tools
 	$(BIN)/pytest -m guest

@@ -56,6 +56,14 @@ def test_the_keys_can_be_switched_and_the_owner_cannot_type_at_a_prompt(shell):
     assert shell.wait("cat /run/answer") == "at last"
 
 
+def test_a_prompt_that_begins_while_away_is_seen_on_that_vt(guest):
+    guest.run("systemctl stop getty@tty1; chvt 1")
+    guest.run("(printf 'Over here? ' >&0; head -n 1 >/run/answer) <>/dev/console &")
+    guest.see("Over here?", guest.kernel_reader)
+    guest.type("yes\n")
+    guest.wait("cat /run/answer", "yes".__eq__)
+
+
 def test_a_containers_console_and_an_idle_holder_get_no_keys(guest):
     guest.run("sleep 600 <>/dev/console & echo $! >/run/idle.pid")
     try:

@@ -20,7 +20,7 @@ from tests.recording.recordings import (
 from wscons._errors import UserError
 from wscons._recording.format import SIGNATURE, Decoder, encode
 from wscons._recording.reader import read_file
-from wscons._recording.records import SECOND, Clock, FreshScreen, Dropped, Reason, SegmentStart
+from wscons._recording.records import SECOND, Clock, Dropped, FreshScreen, Reason, SegmentStart
 
 VERSION_1 = Path(__file__).with_name("version-1.wsrec")
 EVERY_KIND = [

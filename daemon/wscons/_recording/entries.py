@@ -11,8 +11,8 @@ from wscons._recording.line_editor import LineEditor
 from wscons._recording.records import (
     CaughtUp,
     Clock,
-    FreshScreen,
     Dropped,
+    FreshScreen,
     KernelTag,
     Output,
     Record,

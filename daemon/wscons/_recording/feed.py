@@ -9,7 +9,7 @@ from wscons._errors import UserError
 from wscons._recording.clocks import Timeline
 from wscons._recording.format import SIGNATURE, encode
 from wscons._recording.reader import BootReader
-from wscons._recording.records import CaughtUp, Clock, FreshScreen, Dropped, Output, Record, SegmentStart
+from wscons._recording.records import CaughtUp, Clock, Dropped, FreshScreen, Output, Record, SegmentStart
 from wscons._recording.worker import Doorbell, start_thread
 
 _BATCH = 65536

@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Iterator
 
 from wscons import _dialects
+from wscons._console.source import Source
 from wscons._emulator.charsets import ENCODINGS
 from wscons._emulator.dialect import Size
-from wscons._console.source import Source
 from wscons._emulator.terminal import MAX_SIDE, Profile, Terminal
 from wscons._errors import UserError
-from wscons._recording.records import SECOND, FreshScreen, Dropped, Output, Record, TerminalSetting
+from wscons._recording.records import SECOND, Dropped, FreshScreen, Output, Record, TerminalSetting
 
 _DEFAULT_SIZE = Size(80, 24)
 
