@@ -1,3 +1,4 @@
+import os
 import signal
 import subprocess
 import termios
@@ -5,6 +6,9 @@ import termios
 import pytest
 
 from tests.running import COMMANDS
+from tests.screens import Screen
+from wscons import _terminfo
+from wscons._dialects import find
 from wscons._emulator.dialect import Size
 
 
@@ -12,10 +16,12 @@ from wscons._emulator.dialect import Size
 def attach(new_pty):
     started = []
 
-    def attach(size=(80, 24), *options):
+    def attach(size=(80, 24), *options, local="xterm"):
         window = new_pty(size)
+        window.screen = Screen(dialect=local, size=size)
+        environment = os.environ | _terminfo.environment(find(local).term)
         window.settings = termios.tcgetattr(window.slave)
-        window.process = window.start(COMMANDS / "wscons", "attach", *options)
+        window.process = window.start(COMMANDS / "wscons", "attach", *options, env=environment)
         started.append(window.process)
         return window
 
@@ -51,6 +57,18 @@ def test_keys_are_sent_as_the_dialect_has_them(start_daemon, attach):
     window.see("ready")
     window.write("\x7f⟦5~é\r")
     assert daemon.program.expect("\r") == b"\b\x1b[216z\xe9\r"
+
+
+@pytest.mark.parametrize(
+    ("local", "orange", "corner"),
+    [("xterm", "#ff8800", "z"), ("minix", 3, "z"), ("aux", None, "z"), ("solaris", 3, ""), ("sun", None, "")],
+)
+def test_the_picture_suits_the_local_terminal(daemon, attach, local, orange, corner):
+    daemon.program.write(f"⟦38;2;255;136;0m{'t' * 80}⟦m⟦24H{'b' * 79}z⟦12Hready")
+    window = attach(local=local)
+    window.see("b" * 79 + corner)
+    assert window.screen.state["lines"] == ["t" * 80, *[""] * 10, "ready", *[""] * 11, "b" * 79 + corner]
+    assert window.screen.style() == (orange, None)
 
 
 def test_many_can_watch_and_none_of_them_types(daemon, attach):

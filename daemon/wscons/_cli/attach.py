@@ -19,6 +19,7 @@ from wscons._loop import READABLE, Loop
 
 DETACH_KEY, DETACH_KEY_NAME = b"\x1d", "Ctrl-]"
 _LAST_KEYS_TIMEOUT = 5
+_KNOW_ALL_COLOURS = ("xterm", "linux", "screen", "tmux")  # even where their entries claim only eight
 _ENTER = "\x1b[?1049h\x1b[?7l"
 _LEAVE = "\x1b[m\x1b[0 q\x1b[?2004l\x1b[?7h\x1b[?25h\x1b[?1049l"
 
@@ -27,6 +28,20 @@ def window_size() -> tuple[int, int]:
     """A serial line, or a pipe, has none."""
     cols, rows = os.get_terminal_size(1) if os.isatty(1) else (0, 0)
     return cols or 80, rows or 24
+
+
+def _abilities() -> dict[str, int]:
+    """From terminfo. A terminal that it does not describe usefully is taken for an xterm."""
+    colours, wraps_at_once = 256, False
+    with suppress(ImportError):
+        import curses
+
+        with suppress(curses.error):
+            curses.setupterm()
+            if curses.tigetstr("cup") and not os.environ["TERM"].startswith(_KNOW_ALL_COLOURS):
+                colours = curses.tigetnum("colors")
+                wraps_at_once = curses.tigetflag("am") > 0 and curses.tigetflag("xenl") <= 0
+    return {"colours": colours, "wraps_at_once": wraps_at_once}
 
 
 def _show(text: str) -> None:
@@ -53,7 +68,7 @@ class _Session:
         self._decoder = codecs.getincrementaldecoder(sys.stdin.encoding)("replace")
         self._ending: str | None = None
         self._unanswered = 0
-        link.call("attach", fd=1, **self._window())
+        link.call("attach", fd=1, **self._window(), **_abilities())
 
     def run(self) -> str:
         """Says how it ended."""

@@ -7,7 +7,7 @@ from wscons._control.server import Client
 from wscons._daemon.pacer import Pacer
 from wscons._dialects import find
 from wscons._emulator.dialect import Size
-from wscons._emulator.mirror import KeyReader, Mirror
+from wscons._emulator.mirror import Abilities, KeyReader, Mirror
 from wscons._keys import KeyPress
 from wscons._loop import Loop
 
@@ -20,8 +20,8 @@ def _key_reader() -> KeyReader:
 class Attachment:
     """A slow client misses frames, not content: it gets the screen as it is when it has caught up."""
 
-    def __init__(self, loop: Loop, console: Console, client: Client, window: Size) -> None:
-        self._console, self._client = console, client
+    def __init__(self, loop: Loop, console: Console, client: Client, window: Size, abilities: Abilities) -> None:
+        self._console, self._client, self._abilities = console, client, abilities
         self._pacer = Pacer(loop, console.terminal, self.paint)
         console.observers.append(self._pacer.request)
         client.on_idle = self._pacer.request
@@ -32,7 +32,7 @@ class Attachment:
         self._pacer.cancel()
 
     def resize(self, window: Size) -> None:
-        self._mirror = Mirror(self._console.terminal, window)
+        self._mirror = Mirror(self._console.terminal, window, self._abilities)
         self._pacer.request()
 
     def paint(self) -> None:

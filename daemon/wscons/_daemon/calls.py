@@ -14,6 +14,7 @@ from wscons._daemon.status import status_of
 from wscons._emulator.charsets import find_encoding
 from wscons._emulator.dialect import Size
 from wscons._emulator.keyboard import encode_text
+from wscons._emulator.mirror import Abilities
 from wscons._emulator.snapshot import snapshot
 from wscons._emulator.terminal import MAX_SIDE, Profile
 from wscons._errors import UserError
@@ -137,7 +138,8 @@ class Calls:
         if client in self._attachments:
             self._attachments[client].resize(window)
         else:
-            self._attachments[client] = Attachment(self._daemon.loop, console, client, window)
+            abilities = Abilities(request.get("colours", int), request.get("wraps_at_once", bool))
+            self._attachments[client] = Attachment(self._daemon.loop, console, client, window, abilities)
             client.on_close.append(lambda: self._attachments.pop(client).close())
         return Answer()
 
