@@ -22,7 +22,7 @@ test-guest: guest-packages .venv/built .venv/tools
 	$(BIN)/pytest -m guest
 
 test-quick: test-packages lint
-	$(BIN)/pytest -m 'not guest'
+	nice $(BIN)/pytest -m 'not guest'
 
 lint: .venv/built .venv/tools
 	$(BIN)/ruff check

@@ -51,8 +51,9 @@ class Machine:
         pairs = [socket.socketpair() for _ in range(3)]
         qmp, self._agent, line = (self._powered.enter_context(ours) for ours, _ in pairs)
         fds = [theirs.fileno() for _, theirs in pairs]
+        # With norandmaps, QEMU need not translate the C library anew for every process.
         command = f"""qemu-system-x86_64 -accel tcg,thread=multi -cpu Nehalem -smp 2 -m 1024 -nic none -display none
-            -append 'root=/dev/vda ro mitigations=off printk.devkmsg=on {options}'
+            -append 'root=/dev/vda ro mitigations=off norandmaps printk.devkmsg=on {options}'
             -drive file=disk.img,format=raw,if=virtio,cache=unsafe
             -vga none -device VGA,xres={WIDTH},yres={HEIGHT} -device qemu-xhci
             -chardev socket,id=qmp,fd={fds[0]} -mon chardev=qmp,mode=control

@@ -5,7 +5,6 @@ import json
 
 def test_the_failure_is_found_with_its_cause(booted):
     found = booted.run("wscons log --grep 'failed to start|example.conf'")
-    print(found)
     assert "cannot find /etc/example.conf" in found
     assert "system: [FAILED] Failed to start broken.service" in found
     assert "\x1b" not in found
@@ -14,14 +13,13 @@ def test_the_failure_is_found_with_its_cause(booted):
 def test_the_hang_is_the_longest_silence_and_can_be_seen_as_it_was(booted):
     end = json.loads(booted.run("wscons log --json --grep 'Failed to start stuck'").splitlines()[0])["time"]
     gap = booted.run(f"wscons log --gaps 1 --source system --until {end + 1}")
-    print(gap)
     assert "Failed to start stuck.service" in gap.partition("of silence")[2]
     assert "Job stuck.service/start running" in booted.run(f"wscons replay --at {end - 2}").splitlines()[-1]
 
 
 def test_the_recording_begins_before_the_daemon_did(booted):
     assert "Linux version" in booted.run("wscons log --source kernel --until 0.001").splitlines()[0]
-    assert "[  OK  ]" in booted.run("wscons log --source vt")
+    assert len(booted.run("wscons log --source vt").splitlines()) > 20  # the kernel's VT had a screenful
     assert booted.run("find /var/log/wscons -type f -printf '%m\\n' | sort -u") == "600"
 
 

@@ -28,19 +28,6 @@ def test_console_output_goes_to_the_screen_to_a_pty_and_back(guest, pty):
     assert guest.status()["stack"] == []
 
 
-def test_a_burst_reaches_a_target_whole(guest, pty):
-    guest.run(f"stty -F {pty} raw && wscons redirect {pty} && seq 100000 >/dev/console")
-    guest.wait("tail -n 1 /run/pty.log", "100000".__eq__)
-    guest.run("seq 100000 | cmp - /run/pty.log")
-
-
-def test_a_stalled_target_does_not_stall_writers(guest, pty):
-    guest.run(f"wscons redirect {pty} && kill -STOP $(cat /run/pty.pid)")
-    guest.run("head -c 6000000 /dev/zero >/dev/console")
-    guest.run("kill -CONT $(cat /run/pty.pid)")
-    guest.wait("tail -c 100 /run/pty.log", lambda tail: "wscons: skipped" in tail)
-
-
 def test_a_query_on_dev_console_is_answered_to_its_reader_alone(guest):
     assert guest.run("python3 -S /share/programs/ask_console.py /dev/console", timeout=30) == "48;128"
     guest.run(r"printf '\033[6n\033[cdone' >/dev/console")
@@ -133,3 +120,17 @@ def test_a_full_disk_does_not_stop_the_console(stopped):
     stopped.see("survived")
     stopped.wait("WSCONS_RUNTIME_DIR=/run/full wscons status", lambda status: "no space left" in status)
     assert "survived" in stopped.run("WSCONS_RUNTIME_DIR=/run/full wscons log --grep survived")
+
+
+# These come last, because they leave a recording that is slow to search.
+def test_a_burst_reaches_a_target_whole(guest, pty):
+    guest.run(f"stty -F {pty} raw && wscons redirect {pty} && seq 100000 >/dev/console")
+    guest.wait("tail -n 1 /run/pty.log", "100000".__eq__)
+    guest.run("seq 100000 | cmp - /run/pty.log")
+
+
+def test_a_stalled_target_does_not_stall_writers(guest, pty):
+    guest.run(f"wscons redirect {pty} && kill -STOP $(cat /run/pty.pid)")
+    guest.run("head -c 6000000 /dev/zero >/dev/console")
+    guest.run("kill -CONT $(cat /run/pty.pid)")
+    guest.wait("tail -c 100 /run/pty.log", lambda tail: "wscons: skipped" in tail)

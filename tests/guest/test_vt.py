@@ -29,6 +29,7 @@ def test_stop_gives_back_a_working_kernel_console(shell):
     shell.run("echo to the kernel >/dev/console")
     shell.see("to the kernel", shell.kernel_reader)
     shell.wait("pgrep -c -u tester bash", "0".__eq__)
+    assert shell.attempt("systemctl is-active wsconsd")[1] == "inactive"  # though another unit has started since
 
 
 def test_nothing_typed_reaches_the_kernel(guest):
