@@ -13,6 +13,7 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from wscons._cli import common
+from wscons._cli.window import show, window_size
 from wscons._control.link import Link
 from wscons._errors import UserError
 from wscons._loop import READABLE, Loop
@@ -22,12 +23,6 @@ _LAST_KEYS_TIMEOUT = 5
 _KNOW_ALL_COLOURS = ("xterm", "linux", "screen", "tmux")  # even where their entries claim only eight
 _ENTER = "\x1b[?1049h\x1b[?7l"
 _LEAVE = "\x1b[m\x1b[0 q\x1b[?2004l\x1b[?7h\x1b[?25h\x1b[?1049l"
-
-
-def window_size() -> tuple[int, int]:
-    """A serial line, or a pipe, has none."""
-    cols, rows = os.get_terminal_size(1) if os.isatty(1) else (0, 0)
-    return cols or 80, rows or 24
 
 
 def _abilities() -> dict[str, int]:
@@ -44,21 +39,16 @@ def _abilities() -> dict[str, int]:
     return {"colours": colours, "wraps_at_once": wraps_at_once}
 
 
-def _show(text: str) -> None:
-    sys.stdout.buffer.write(text.encode(sys.stdout.encoding, "replace"))
-    sys.stdout.buffer.flush()
-
-
 @contextmanager
 def _borrowed_terminal() -> Iterator[None]:
     saved = termios.tcgetattr(0)
     try:
         tty.setraw(0, termios.TCSADRAIN)
-        _show(_ENTER)
+        show(_ENTER)
         yield
     finally:
         with suppress(OSError, termios.error):  # the terminal may be gone
-            _show(_LEAVE)
+            show(_LEAVE)
             termios.tcsetattr(0, termios.TCSADRAIN, saved)
 
 
@@ -126,7 +116,7 @@ class _Session:
             if message is None:
                 return
             self._unanswered -= "result" in message
-            _show(message.get("paint", ""))
+            show(message.get("paint", ""))
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -13,6 +13,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from wscons._cli import attach, common
+from wscons._cli.window import window_size
 from wscons._control import paths
 from wscons._display.memory import MAX_SIDE
 from wscons._fonts import load_typeface
@@ -23,7 +24,7 @@ _FROM_MAKE = {"MAKEFLAGS", "MAKELEVEL", "MFLAGS"}
 
 @contextmanager
 def _daemon(folder: Path, script: str) -> Iterator[subprocess.Popen[bytes]]:
-    typeface, (cols, rows) = load_typeface(None), attach.window_size()
+    typeface, (cols, rows) = load_typeface(None), window_size()
     display = f"memory:{min(cols * typeface.width, MAX_SIDE)}x{min(rows * typeface.height, MAX_SIDE)}"
     environment = {name: value for name, value in os.environ.items() if name not in _FROM_MAKE}
     environment["PATH"] = os.pathsep.join([*os.get_exec_path(), str(_COMMANDS)])

@@ -19,7 +19,7 @@ from wscons._recording import layout
 from wscons._recording.reader import BootReader, read_file
 from wscons._recording.records import CaughtUp, Record
 
-SERVICE_ROOTS = [paths.SERVICE_DIR / "spool", Path("/var/log/wscons")]
+SERVICE_ROOTS = [paths.SERVICE_DIR / paths.SPOOL, paths.SERVICE_LOG_DIR]
 
 
 class Boot(NamedTuple):

@@ -7,23 +7,20 @@ from wscons import _dialects
 from wscons._cli import common
 from wscons._cli.terminal_options import add_font_option, add_profile_options, profile_of
 from wscons._core import watching_scrolled_rows
-from wscons._display.memory import MemoryDisplay
-from wscons._display.painter import Painter
-from wscons._emulator.dialect import Size
+from wscons._display.picture import Picture
+from wscons._emulator.dialect import DEFAULT_SIZE
 from wscons._emulator.snapshot import row_text, runs, snapshot
 from wscons._emulator.stream import Stream
 from wscons._emulator.terminal import Terminal
 from wscons._emulator.trace import Tracer
 from wscons._errors import UserError, cause
 from wscons._fonts import load_typeface
-from wscons._png import encode_png
 
-_DEFAULT_SIZE = Size(80, 24)
 _REPLIES_KEPT = 1024 * 1024
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_profile_options(parser, dialect=_dialects.DEFAULT, fallback_size=str(_DEFAULT_SIZE))
+    add_profile_options(parser, dialect=_dialects.DEFAULT, fallback_size=str(DEFAULT_SIZE))
     add_font_option(parser)
     parser.add_argument("--format", choices=["text", "json", "png"], help="default: by the name of OUT, else text")
     listings = parser.add_mutually_exclusive_group()
@@ -78,7 +75,7 @@ def _traced(terminal: Terminal, path: str) -> Iterator[bytes]:
 def _render(options: argparse.Namespace) -> None:
     suffix = options.output.rpartition(".")[2].lower()
     kind = options.format or (suffix if suffix in ("json", "png") else "text")
-    size = options.size or options.dialect.size or _DEFAULT_SIZE
+    size = options.size or options.dialect.size or DEFAULT_SIZE
     terminal = Terminal(profile_of(options), size)
     typeface = load_typeface(options.font)
     common.refuse_overwriting(options.file, options.output)
@@ -88,11 +85,9 @@ def _render(options: argparse.Namespace) -> None:
         common.write_output(options.output, (_traced if options.trace else _with_scrollback)(terminal, options.file))
     elif kind == "png":
         common.refuse_picture_on_terminal(options.output)
-        width, height = size.cols * typeface.width, size.rows * typeface.height
-        display = MemoryDisplay.of_size(width, height)
+        picture = Picture(size, typeface)
         _emulate(terminal, options.file)
-        Painter(display.surface, typeface, size).paint(terminal)
-        common.write_output(options.output, [encode_png(width, height, display.rgb())])
+        common.write_output(options.output, [picture.png(terminal)])
     else:
         replies = _emulate(terminal, options.file)
         common.write_output(options.output, [common.format_screen(snapshot(terminal) | {"replies": replies}, kind)])

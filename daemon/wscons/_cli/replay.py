@@ -12,13 +12,10 @@ from wscons._cli.log_finding import add_recording_options, open_recordings
 from wscons._cli.log_times import Moment, parse_moment
 from wscons._cli.replay_player import play
 from wscons._cli.terminal_options import add_font_option
-from wscons._display.memory import MemoryDisplay
-from wscons._display.painter import Painter
+from wscons._display.picture import Picture
 from wscons._emulator.snapshot import snapshot
-from wscons._emulator.terminal import Terminal
 from wscons._errors import UserError, cause
 from wscons._fonts import load_typeface
-from wscons._png import encode_png
 from wscons._recording import exports
 from wscons._recording.clocks import Timeline
 from wscons._recording.frames import Frame, frames
@@ -67,20 +64,12 @@ def _events_until(records: Iterable[Record], end: Moment | None) -> Iterator[Eve
     return takewhile(lambda event: end.compared_with(event.time, timeline.wall(event.time)) >= 0, events)
 
 
-def _picture(terminal: Terminal, font: str | None) -> bytes:
-    typeface, size = load_typeface(font), terminal.size
-    width, height = size.cols * typeface.width, size.rows * typeface.height
-    display = MemoryDisplay.of_size(width, height)
-    Painter(display.surface, typeface, size).paint(terminal)
-    return encode_png(width, height, display.rgb())
-
-
 def _still(events: Iterable[Event], kind: str, font: str | None) -> bytes:
     playback = Playback()
     for event in events:
         playback.apply(event)
     if kind == "png":
-        return _picture(playback.terminal, font)
+        return Picture(playback.terminal.size, load_typeface(font)).png(playback.terminal)
     return common.format_screen(snapshot(playback.terminal), kind)
 
 

@@ -1,6 +1,5 @@
 """Plays a recording on this terminal."""
 
-import os
 import signal
 import sys
 import termios
@@ -8,6 +7,7 @@ import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 
+from wscons._cli.window import show, window_size
 from wscons._emulator.dialect import Size
 from wscons._emulator.mirror import Mirror
 from wscons._recording.playback import Event, Playback
@@ -16,14 +16,8 @@ _FRAME = 1 / 60
 _LONGEST_SLEEP = 3600  # sleep() refuses the times that a damaged recording may hold
 
 
-def _show(text: str) -> None:
-    sys.stdout.buffer.write(text.encode(sys.stdout.encoding, "replace"))
-    sys.stdout.buffer.flush()
-
-
 def _window() -> Size:
-    cols, rows = os.get_terminal_size(1)
-    return Size(cols or 80, rows or 24)
+    return Size(*window_size())
 
 
 @contextmanager
@@ -34,12 +28,12 @@ def _quiet_terminal(playback: Playback) -> Iterator[None]:
     handler = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
         termios.tcsetattr(1, termios.TCSADRAIN, quiet)
-        _show("\n" * _window().rows + "\x1b[?7l")
+        show("\n" * _window().rows + "\x1b[?7l")
         yield
     finally:
         with suppress(OSError, termios.error):  # the terminal may be gone
             last_row = min(playback.terminal.size.rows, _window().rows)
-            _show(f"\x1b[m\x1b[0 q\x1b[?2004l\x1b[?7h\x1b[?25h\x1b[{last_row}H\r\n")
+            show(f"\x1b[m\x1b[0 q\x1b[?2004l\x1b[?7h\x1b[?25h\x1b[{last_row}H\r\n")
             termios.tcsetattr(1, termios.TCSAFLUSH, saved)
         signal.signal(signal.SIGTERM, handler)
 
@@ -54,7 +48,7 @@ class _Picture:
     def draw(self) -> None:
         if self._subject != (subject := (self._playback.terminal, _window())):
             self._subject, self._mirror = subject, Mirror(*subject)
-        _show(self._mirror.update())
+        show(self._mirror.update())
         self.drawn_at = time.monotonic()
 
 

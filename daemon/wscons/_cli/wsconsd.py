@@ -8,11 +8,11 @@ from pathlib import Path
 from wscons import _dialects
 from wscons._cli import common
 from wscons._cli.terminal_options import add_font_option, add_profile_options, parse_pair, profile_of
+from wscons._control.paths import SERVICE_LOG_DIR
 from wscons._daemon.daemon import Daemon
 from wscons._daemon.settings import DisplayChoice, Settings
 
 _MAX_VT = 63
-_LOG_DIR = Path("/var/log/wscons")
 
 
 def _parse_display(text: str) -> DisplayChoice:
@@ -52,7 +52,7 @@ def parse_settings(arguments: list[str]) -> Settings:
     add_font_option(parser)
     parser.add_argument("--capture", action="store_true", help="take /dev/console and the kernel's messages")
     parser.add_argument("--mirror", metavar="TTY", action="append", default=[], help="copy the console there too")
-    parser.add_argument("--log-dir", metavar="DIR", type=Path, help=f"record there (with --capture: {_LOG_DIR})")
+    parser.add_argument("--log-dir", metavar="DIR", type=Path, help=f"record there (with --capture: {SERVICE_LOG_DIR})")
     parser.add_argument("--vt", metavar="N", type=_parse_vt, help="the kernel VT to hold (default: a free one from 8)")
     parser.add_argument("--runtime-dir", metavar="DIR", type=Path, help="where the endpoint and the socket appear")
     common.add_version(parser)
@@ -68,7 +68,7 @@ def parse_settings(arguments: list[str]) -> Settings:
         capture=options.capture,
         mirrors=options.mirror,
         vt=options.vt,
-        log_dir=options.log_dir or (_LOG_DIR if options.capture else None),
+        log_dir=options.log_dir or (SERVICE_LOG_DIR if options.capture else None),
         runtime_dir=options.runtime_dir,
         command=arguments[split + 1 :],
     )

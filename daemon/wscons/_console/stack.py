@@ -25,9 +25,6 @@ class RedirectionStack(Generic[T]):
     def __len__(self) -> int:
         return len(self._entries)
 
-    def __contains__(self, device: Hashable) -> bool:
-        return device in self._entries
-
     @property
     def top(self) -> T | None:
         return next(iter(self), None)

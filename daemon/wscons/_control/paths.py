@@ -1,4 +1,4 @@
-"""Where a daemon keeps its socket."""
+"""Where a daemon keeps its socket and its recording."""
 
 import os
 from collections.abc import Iterator
@@ -7,7 +7,8 @@ from pathlib import Path
 
 VARIABLE = "WSCONS_RUNTIME_DIR"
 SERVICE_DIR = Path("/run/wscons")
-SOCKET = "control"
+SERVICE_LOG_DIR = Path("/var/log/wscons")
+SOCKET, SPOOL = "control", "spool"
 NOT_ALLOWED = "only root, the daemon's user and whoever is logged in on the console may use it (try sudo)"
 
 

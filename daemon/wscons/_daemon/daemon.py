@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from wscons._console.console import Console
 from wscons._console.source import ECHO, KERNEL
+from wscons._control.paths import SPOOL
 from wscons._control.server import Server
 from wscons._core import lib
 from wscons._daemon import displays, runtime_dir
@@ -99,7 +100,7 @@ class Daemon:
         if not self._settings.log_dir:
             return
         console, terminal = self.console, self.console.terminal
-        recorder = Recorder(self._settings.log_dir.absolute(), self._folder / "spool", on_problem=log.warning)
+        recorder = Recorder(self._settings.log_dir.absolute(), self._folder / SPOOL, on_problem=log.warning)
         self.recorder = self._resources.enter_context(closing(recorder))
 
         def record(source: str, data: bytes) -> None:

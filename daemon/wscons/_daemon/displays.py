@@ -7,11 +7,9 @@ from wscons._daemon.settings import DisplayChoice
 from wscons._display.fbdev import Framebuffer, first_framebuffer
 from wscons._display.memory import MemoryDisplay
 from wscons._display.surface import Display
-from wscons._emulator.dialect import Size
+from wscons._emulator.dialect import DEFAULT_SIZE
 from wscons._emulator.terminal import Profile
 from wscons._fonts import Typeface
-
-_SERIAL_SIZE = Size(80, 24)
 
 
 def resolve(choice: DisplayChoice) -> DisplayChoice:
@@ -33,7 +31,7 @@ def open_display(choice: DisplayChoice, profile: Profile, typeface: Typeface) ->
     if choice.kind == "memory":
         return MemoryDisplay.of_size(*choice.size)
     # A serial terminal draws for itself. This stands in for its screen, for dump, attach and screenshot.
-    size = profile.size or profile.dialect.size or _SERIAL_SIZE
+    size = profile.size or profile.dialect.size or DEFAULT_SIZE
     display = MemoryDisplay.of_size(size.cols * typeface.width, size.rows * typeface.height)
     display.name = f"serial:{choice.path}"
     return display

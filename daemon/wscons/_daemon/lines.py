@@ -33,7 +33,7 @@ class Lines:
             self._console.mirrors.append(line)
             self._console.redirection.refuse(path)  # it would get everything twice
 
-    def use_as_base(self, path: str, *, shared: bool) -> Line:
+    def use_as_base(self, path: str, *, shared: bool) -> None:
         """A shared line has a getty of its own. So it is never read, and does not show the login on our pty."""
         console = self._console
         if shared:
@@ -44,7 +44,6 @@ class Lines:
         console.base = self._stand_in.enter_context(closing(base))
         if shared and self._capturing and system_console.kernel_consoles()[-1] not in self._kernels:
             self._keep_text_console()
-        return base
 
     def leave_base(self) -> None:
         self._console.base = None

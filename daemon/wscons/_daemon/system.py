@@ -13,7 +13,7 @@ from wscons._console.source import KERNEL, SYSTEM, VT
 from wscons._loop import Loop
 from wscons._prompts.prompts import Prompts
 from wscons._prompts.vt_text import VtText
-from wscons._recording.recorder import Recorder
+from wscons._recording.recorder import Recorder, current_boot_id
 
 _BACKLOG_TIME = 2.0
 
@@ -24,7 +24,7 @@ class System:
     ) -> None:
         self._console, self._recorder = console, recorder
         self._cursor_file = runtime_dir / "kmsg.json"
-        self._boot = Path("/proc/sys/kernel/random/boot_id").read_text().strip()
+        self._boot = current_boot_id()
         self._last_shown = self._load_cursor()
 
         self.capture = resources.enter_context(closing(Capture(loop, partial(console.write, SYSTEM))))

@@ -25,6 +25,9 @@ class Size(NamedTuple):
         return f"{self.cols}x{self.rows}"
 
 
+DEFAULT_SIZE = Size(80, 24)  # where neither a dialect nor a display gives one
+
+
 class Op(IntEnum):
     """The grid's primitives, which run without leaving C. cext/grid.h gives their arguments."""
 

@@ -26,10 +26,6 @@ class VtText(NamedTuple):
         printable = "".join(character if character.isprintable() else " " for character in text)
         return cls([printable[at : at + width].rstrip() for at in range(0, width * height, width)], x, y)
 
-    @property
-    def last_used(self) -> int:
-        return max([self.y, *(y for y, row in enumerate(self.rows) if row)])
-
 
 class VtFollower:
     """Turns the changes in a VT's text into output that carries on from wherever our own cursor is.

@@ -5,12 +5,10 @@ from collections.abc import Iterable, Iterator
 from wscons import _dialects
 from wscons._console.source import Source
 from wscons._emulator.charsets import ENCODINGS
-from wscons._emulator.dialect import Size
+from wscons._emulator.dialect import DEFAULT_SIZE, Size
 from wscons._emulator.terminal import MAX_SIDE, Profile, Terminal
 from wscons._errors import UserError
 from wscons._recording.records import SECOND, Dropped, FreshScreen, Output, Record, TerminalSetting
-
-_DEFAULT_SIZE = Size(80, 24)
 
 Event = Output | TerminalSetting | Dropped | FreshScreen
 
@@ -45,7 +43,7 @@ def _profile_and_size(setting: TerminalSetting) -> tuple[Profile, Size]:
 
 class Playback:
     def __init__(self) -> None:
-        self.terminal = Terminal(Profile(_dialects.find(_dialects.DEFAULT), "utf-8"), _DEFAULT_SIZE)
+        self.terminal = Terminal(Profile(_dialects.find(_dialects.DEFAULT), "utf-8"), DEFAULT_SIZE)
         self._sources: dict[str, Source] = {}
 
     def apply(self, event: Event) -> None:

@@ -35,7 +35,7 @@ _EARLY_BOOT = 120  # seconds in which a read-only log directory is no news
 _CALM = 10 * SECOND  # without a drop, after which an overload is over
 
 
-def _current_boot_id() -> str:
+def current_boot_id() -> str:
     try:
         return _BOOT_ID.read_text().strip()
     except OSError as error:
@@ -58,7 +58,7 @@ class Recorder:
             raise UserError(f"a boot cannot be kept in {boot_limit} bytes", f"allow {MIN_BOOT_LIMIT} or more")
         if self._log_dir == self._spool_dir:
             raise UserError(f"{log_dir} is the spool", "choose another --log-dir")
-        self._boot_id = uuid.UUID(boot_id or _current_boot_id()).hex
+        self._boot_id = uuid.UUID(boot_id or current_boot_id()).hex
         limits = Limits(boot_limit, total_limit or max(DEFAULT_TOTAL_LIMIT, 4 * boot_limit))
         self._largest_piece = min(MAX_DATA, limits.segment // 2)
         self._problems, self._backlog = Problems(on_problem), Backlog()
