@@ -11,7 +11,7 @@ sources=/etc/apt/sources.list.d/debian.sources
 [ -f "$sources" ] || sources=/etc/apt/sources.list
 
 system=linux-image-amd64,systemd,systemd-sysv,udev,dbus,libpam-systemd,login,kmod
-tools=python3,python3-venv,less,nano,kbd,procps,ncurses-term
+tools=python3,python3-venv,less,nano,kbd,procps,ncurses-term,libxkbcommon0,xkb-data,libx11-data
 
 mmdebstrap --mode=root --variant=apt --include="$system,$tools" \
     --dpkgopt='path-exclude=/usr/share/doc/*' --dpkgopt='path-exclude=/usr/share/locale/*' \

@@ -63,7 +63,7 @@ def parse_settings(arguments: list[str]) -> Settings:
         parser.error(f"a {options.display.kind} display takes no VT (leave out --vt)")
     return Settings(
         display=options.display,
-        profile=profile_of(options),
+        profiles=(profile_of(options),) * 4,
         font=options.font,
         capture=options.capture,
         mirrors=options.mirror,

@@ -67,12 +67,12 @@ class Daemon:
         settings, loop, own = self._settings, self.loop, self._resources.enter_context
         # What can be refused comes before what must be given back.
         typeface, choice = load_typeface(settings.font), displays.resolve(settings.display)
-        display = own(closing(displays.open_display(choice, settings.profile, typeface)))
-        require_room(display, typeface, settings.profile)
+        display = own(closing(displays.open_display(choice, settings.profiles[0], typeface)))
+        require_room(display, typeface, settings.profiles[0])
         own(runtime_dir.locked(self._folder))
         runtime_dir.clear_leftovers(self._folder)
 
-        terminal = Terminal(settings.profile, choose_size(display, typeface, settings.profile))
+        terminal = Terminal(settings.profiles[0], choose_size(display, typeface, settings.profiles[0]))
         self.console = own(closing(Console(loop, terminal)))
         self.screen = Screen(loop, self.console, display, typeface)
         own(warnings_on_screen(self.console, capturing=settings.capture))

@@ -3,18 +3,19 @@
 from pathlib import Path
 from typing import Literal, NamedTuple
 
+from wscons._bindings import Bindings
 from wscons._emulator.terminal import Profile
 
 
 class DisplayChoice(NamedTuple):
-    kind: Literal["auto", "fbdev", "serial", "memory"]
+    kind: Literal["auto", "drm", "fbdev", "serial", "memory"]
     path: str = ""
     size: tuple[int, int] = (0, 0)
 
 
 class Settings(NamedTuple):
     display: DisplayChoice
-    profile: Profile
+    profiles: tuple[Profile, ...]  # one for each console
     font: str | None
     capture: bool
     mirrors: list[str]
@@ -22,3 +23,25 @@ class Settings(NamedTuple):
     runtime_dir: Path | None
     log_dir: Path | None
     command: list[str]
+    scrollback: int = 10_000  # rows
+
+    font_size: int | None = None  # a cell's height in pixels
+    fallback_fonts: tuple[str, ...] | None = None  # None takes those that are installed
+    rotate: int | None = None  # None follows the kernel
+    hardware_scrolling: bool = True
+    blank_after: float = 0  # idle seconds; 0 is never
+    power_down_after: float = 0
+
+    layout: str | None = None  # None takes the system's
+    layout_variant: str | None = None
+    layout_options: str | None = None
+    keyboard_model: str | None = None
+    keymap: str | None = None  # a file, in place of those four
+    num_lock: bool = False
+    repeat_delay: int = 400  # milliseconds
+    repeat_rate: int = 30  # a second; 0 is none
+    bell: Literal["auto", "flash", "off"] = "auto"
+    mouse: bool = True
+    debug_keys: bool = False
+    signal_keys: bool | None = None  # None is on for minix alone
+    bindings: Bindings = Bindings({})
