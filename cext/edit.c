@@ -25,12 +25,14 @@ void ws_erase_cells(ws_grid *grid, int y, int from, int end)
     cut_before(line, from);
     cut_before(line, end);
     fill(line, from, end, grid->pen & grid->erase_keeps);
+    if (end == grid->cols)
+        line->wrapped = false;
 }
 
 void ws_erase_rows(ws_grid *grid, int from, int end)
 {
     for (int y = from; y < end; y++)
-        fill(line_at(grid, y), 0, grid->cols, grid->pen & grid->erase_keeps);
+        ws_erase_cells(grid, y, 0, grid->cols);
 }
 
 /* Moves the cells from the cursor to the right margin: right for a positive count, else left. */
@@ -68,14 +70,24 @@ static void swap_between_margins(ws_grid *grid, ws_line *a, ws_line *b)
     b->used = max(b->used, end);
 }
 
+/* Scrolls the region up. Rows that leave the top of the main page are kept, unlike those that a program deletes. */
+void ws_scroll_up(ws_grid *grid, int count)
+{
+    if (grid->top == 0 && grid->left == 0 && grid->right == grid->cols - 1 && !grid->alternate) {
+        for (int y = 0; y < min(count, grid->bottom + 1); y++) {
+            ws_history_push(&grid->history, line_at(grid, y));
+            if (grid->on_scrolled_off)
+                grid->on_scrolled_off(line_at(grid, y));
+        }
+    }
+    ws_scroll(grid, grid->top, count);
+}
+
 /* Moves the rows from `top` to the bottom margin: up for a positive count, else down. */
 void ws_scroll(ws_grid *grid, int top, int count)
 {
     int height = grid->bottom + 1 - top, gap = min(abs(count), height);
     bool whole_rows = grid->left == 0 && grid->right == grid->cols - 1;
-    if (grid->on_scrolled_off && count > 0 && top == 0 && whole_rows)
-        for (int y = 0; y < gap; y++)
-            grid->on_scrolled_off(line_at(grid, y));
     if (whole_rows && height == grid->rows) {
         int origin = grid->page.origin + (count > 0 ? gap : height - gap);
         grid->page.origin = origin < height ? origin : origin - height;
@@ -108,7 +120,7 @@ void ws_index(ws_grid *grid)
         grid->y = min(grid->y + 1, grid->rows - 1);
     } else if (between_side_margins(grid)) {
         int step = min(grid->scroll_step, grid->bottom + 1 - grid->top);
-        ws_scroll(grid, grid->top, step);
+        ws_scroll_up(grid, step);
         grid->y -= step - 1;
     }
 }

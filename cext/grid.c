@@ -22,14 +22,18 @@ static bool page_init(ws_page *page, int cols, int rows)
     return true;
 }
 
-/* Rows are dropped from the top only as far as the cursor's row needs. */
-static void page_copy(ws_page *to, int cols, int rows, const ws_page *from, int from_rows, int cursor_row)
+/* Rows are dropped from the top only as far as the cursor's row needs. Those of the main page are kept. */
+static void page_copy(ws_page *to, int cols, int rows, ws_grid *grid, const ws_page *from, int cursor_row)
 {
     int dropped = max(0, cursor_row - (rows - 1));
-    for (int y = 0; y < rows && y + dropped < from_rows; y++) {
-        ws_line *line = page_line(from, from_rows, y + dropped);
+    if ((from == &grid->hidden_page) == grid->alternate)
+        for (int y = 0; y < dropped; y++)
+            ws_history_push(&grid->history, page_line(from, grid->rows, y));
+    for (int y = 0; y < rows && y + dropped < grid->rows; y++) {
+        ws_line *line = page_line(from, grid->rows, y + dropped);
         cut_before(line, cols);
         to->lines[y].used = min(line->used, cols);
+        to->lines[y].wrapped = line->wrapped && cols >= grid->cols;
         memcpy(to->lines[y].cells, line->cells, (size_t)to->lines[y].used * sizeof(ws_cell));
     }
 }
@@ -44,8 +48,8 @@ bool ws_grid_resize(ws_grid *grid, int cols, int rows, int hidden_cursor_row)
         page_free(&hidden_page);
         return false;
     }
-    page_copy(&page, cols, rows, &grid->page, grid->rows, grid->y);
-    page_copy(&hidden_page, cols, rows, &grid->hidden_page, grid->rows, hidden_cursor_row);
+    page_copy(&page, cols, rows, grid, &grid->page, grid->y);
+    page_copy(&hidden_page, cols, rows, grid, &grid->hidden_page, hidden_cursor_row);
     page_free(&grid->page);
     page_free(&grid->hidden_page);
     grid->page = page;
@@ -79,12 +83,16 @@ void ws_grid_free(ws_grid *grid)
 {
     page_free(&grid->page);
     page_free(&grid->hidden_page);
+    ws_history_reset(grid, 0);
     free(grid);
 }
 
-ws_line *ws_grid_line(const ws_grid *grid, int y)
+const ws_line *ws_grid_line(ws_grid *grid, int y)
 {
-    return line_at(grid, y);
+    static const ws_line outside = {0};
+    if (y >= grid->rows || y < -grid->history.count)
+        return &outside;
+    return y < 0 ? ws_history_row(&grid->history, -y) : line_at(grid, y);
 }
 
 static bool line_is_sound(const ws_line *line, int cols)

@@ -39,7 +39,8 @@ enum {
 
 typedef struct {
     ws_cell *cells;
-    int used; /* cells from here on are all zeros, so a short line is cheap to clear */
+    int used;     /* cells from here on are all zeros, so a short line is cheap to clear */
+    bool wrapped; /* its text goes on in the next row */
 } ws_line;
 
 typedef void (*ws_line_watcher)(const ws_line *line);
@@ -50,9 +51,19 @@ typedef struct {
     ws_cell *storage;
 } ws_page;
 
+/* The scrollback. */
+typedef struct {
+    uint8_t **rows; /* a ring of packed rows */
+    int limit, count, next;
+    int64_t total; /* rows that have ever scrolled off, so that a row's number lasts */
+    ws_line unpacked;
+} ws_history;
+
 typedef struct {
     int cols, rows;
     ws_page page, hidden_page;
+    bool alternate; /* the main page is the hidden one */
+    ws_history history;
 
     int x, y;          /* from 0, always inside the grid */
     bool wrap_pending; /* the last column was just written */
@@ -100,7 +111,7 @@ enum ws_primitive {
     WS_CURSOR_COLUMN,      /* column */
     WS_CURSOR_ROW,         /* row */
     WS_CURSOR_POSITION,    /* row, column */
-    WS_ERASE_IN_DISPLAY,   /* part (0 after, 1 before, 2 all), whether part 1 spares the cursor's cell */
+    WS_ERASE_IN_DISPLAY,   /* part (0 after, 1 before, 2 all, 3 scrollback), whether part 1 spares the cursor's cell */
     WS_ERASE_IN_LINE,      /* the same */
     WS_ERASE_CHARACTERS,   /* count */
     WS_CLEAR_AND_HOME,
@@ -119,7 +130,17 @@ enum ws_primitive {
 ws_grid *ws_grid_new(int cols, int rows);
 void ws_grid_free(ws_grid *grid);
 bool ws_grid_resize(ws_grid *grid, int cols, int rows, int hidden_cursor_row);
-ws_line *ws_grid_line(const ws_grid *grid, int y);
+/* From -history.count. A row of the scrollback may be wider than the grid, and lasts until the next call. */
+const ws_line *ws_grid_line(ws_grid *grid, int y);
 bool ws_grid_is_sound(const ws_grid *grid);
 void ws_apply(ws_grid *grid, int primitive, int first, int second);
 int ws_width(uint32_t code);
+
+/* Empties the scrollback, and lets it keep this many rows from now on. */
+bool ws_history_reset(ws_grid *grid, int limit);
+
+/* Returns the length. `text` needs room for three characters a cell. */
+int ws_line_text(const ws_line *line, wchar_t *text);
+/* Fills `view`, which has the same size, with the grid as it looks when scrolled back. */
+void ws_view_copy(ws_grid *view, ws_grid *grid, int rows_back);
+void ws_view_invert(ws_grid *view, int y, int from, int end);

@@ -38,7 +38,13 @@ void ws_erase_cells(ws_grid *grid, int y, int from, int end);
 void ws_erase_rows(ws_grid *grid, int from, int end);
 void ws_shift_cells(ws_grid *grid, int count);
 void ws_scroll(ws_grid *grid, int top, int count);
+void ws_scroll_up(ws_grid *grid, int count);
 void ws_index(ws_grid *grid);
+
+/* history.c */
+void ws_history_push(ws_history *history, const ws_line *line);
+void ws_history_clear(ws_history *history);
+const ws_line *ws_history_row(ws_history *history, int rows_back);
 
 /* print.c */
 void ws_print(ws_grid *grid, uint32_t code);

@@ -98,6 +98,8 @@ static void erase_in_line(ws_grid *grid, int part, bool spares_cursor)
 static void erase_in_display(ws_grid *grid, int part, bool spares_cursor)
 {
     erase_in_line(grid, part, spares_cursor);
+    if (part == 3)
+        ws_history_clear(&grid->history);
     if (part == 0 || part == 2)
         ws_erase_rows(grid, grid->y + 1, grid->rows);
     if (part == 1 || part == 2)
@@ -151,6 +153,7 @@ static void swap_pages(ws_grid *grid)
     ws_page page = grid->page;
     grid->page = grid->hidden_page;
     grid->hidden_page = page;
+    grid->alternate = !grid->alternate;
 }
 
 void ws_apply(ws_grid *grid, int primitive, int first, int second)
@@ -199,7 +202,7 @@ void ws_apply(ws_grid *grid, int primitive, int first, int second)
     case WS_DELETE_CHARACTERS: shift_characters(grid, -first); break;
     case WS_INSERT_LINES: shift_lines(grid, -first, second); break;
     case WS_DELETE_LINES: shift_lines(grid, first, second); break;
-    case WS_SCROLL_UP: ws_scroll(grid, grid->top, first); break;
+    case WS_SCROLL_UP: ws_scroll_up(grid, first); break;
     case WS_SCROLL_DOWN: ws_scroll(grid, grid->top, -first); break;
     case WS_SET_REGION: set_region(grid, first, second); break;
     case WS_SET_SCROLL_STEP: grid->scroll_step = first; break;

@@ -10,6 +10,7 @@ int ws_width(uint32_t code)
 
 void ws_wrap(ws_grid *grid)
 {
+    line_at(grid, grid->y)->wrapped = grid->left == 0 && grid->right == grid->cols - 1;
     ws_index(grid);
     grid->x = grid->left;
 }

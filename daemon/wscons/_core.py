@@ -56,12 +56,21 @@ def read_surface(surface: Surface, pixel_count: int) -> bytes:
 
 
 def _line_bytes(line: Line) -> bytes:
-    return bytes(ffi.buffer(line.cells, line.used * ffi.sizeof("ws_cell")))
+    return bytes(ffi.buffer(line.cells, line.used * ffi.sizeof("ws_cell"))) if line.used else b""
 
 
 def row_bytes(grid: Grid, y: int) -> bytes:
     """A copy of a row's cells, without the plain blanks known to end it."""
     return _line_bytes(lib.ws_grid_line(grid, y))
+
+
+_text_of_a_row = ffi.new("wchar_t[]", 3 * lib.WS_MAX_SIDE)
+
+
+def row_characters(grid: Grid, y: int) -> tuple[str, bool]:
+    """A row's text, and whether it goes on in the next row. The scrollback is at negative `y`."""
+    line = lib.ws_grid_line(grid, y)
+    return ffi.unpack(_text_of_a_row, lib.ws_line_text(line, _text_of_a_row)), line.wrapped
 
 
 @contextmanager

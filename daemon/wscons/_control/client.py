@@ -3,7 +3,9 @@
 import os
 from typing import Any, Protocol, Self
 
+from wscons._control.font_client import FontMethods
 from wscons._control.link import Link
+from wscons._control.video_client import VideoMethods
 from wscons._png import encode_png
 
 
@@ -15,7 +17,7 @@ def _descriptor(file: int | _File) -> int:
     return file if isinstance(file, int) else file.fileno()
 
 
-class Connection:
+class Connection(VideoMethods, FontMethods):
     """A connection to wsconsd, as `connect` returns it. Every failure is an OSError."""
 
     def __init__(self, runtime_dir: str | os.PathLike[str] | None = None) -> None:
@@ -54,9 +56,13 @@ class Connection:
         """Empties the stack, as TIOCCONS on the console itself did on SunOS. The owner removes only its own entries."""
         self._link.call("release_all")
 
-    def dump(self, console: int = 0) -> dict[str, Any]:
+    def dump(self, console: int = 0, *, scrollback: bool = False) -> dict[str, Any]:
         """A console's screen, as `wscons dump --format json` prints it."""
-        return dict(self._link.call("dump", console=console)[0])
+        return dict(self._link.call("dump", console=console, scrollback=bool(scrollback))[0])
+
+    def switch(self, console: int) -> None:
+        """Makes a console the visible one."""
+        self._link.call("switch", console=console)
 
     def configure(
         self,

@@ -6,10 +6,11 @@ from contextlib import contextmanager
 from pathlib import Path
 
 VARIABLE = "WSCONS_RUNTIME_DIR"
+CONSOLE_VARIABLE = "WSCONS_CONSOLE"
 SERVICE_DIR = Path("/run/wscons")
 SERVICE_LOG_DIR = Path("/var/log/wscons")
 SOCKET, SPOOL = "control", "spool"
-NOT_ALLOWED = "only root, the daemon's user and whoever is logged in on the console may use it (try sudo)"
+NOT_ALLOWED = "only root, the daemon's user and whoever is logged in on a console may use it (try sudo)"
 
 
 def named_dir() -> Path | None:

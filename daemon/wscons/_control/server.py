@@ -23,7 +23,8 @@ from wscons._loop import READABLE, Loop, Timer
 log = logging.getLogger(__name__)
 
 MAX_CLIENTS = 64
-MAX_OWNERS_CLIENTS = 16  # so that the owner cannot leave root without room
+MAX_OWNERS_CLIENTS = 16
+_ROOTS_SHARE = 16  # owners cannot leave root without room
 _BACKLOG_LIMIT = 4 * 1024 * 1024
 _MOST_DESCRIPTORS = 253  # in one message; any that found no room, the kernel would close in our thread
 _CREDENTIALS = struct.Struct("iII")  # struct ucred
@@ -76,6 +77,7 @@ class Client:
         )
         self.on_idle: Callable[[], None] = lambda: None
         self.on_close: list[Callable[[], None]] = []
+        self.consoles_used: set[int] = set()
 
     @property
     def busy(self) -> bool:
@@ -215,13 +217,15 @@ class Server:
         for client in list(self._clients):
             client.close()
 
-    def invite(self, user: int) -> None:
+    def invite(self, users: set[int]) -> None:
+        """A file has one owner, so with several users the socket is open to all, and `admit` alone decides."""
         with suppress(OSError):
-            os.chown(self._path, user, -1)
+            os.chown(self._path, min(users, default=os.geteuid()), -1)
+            os.chmod(self._path, 0o666 if len(users) > 1 else 0o600)
 
-    def dismiss(self, user: int) -> None:
-        self.invite(os.geteuid())
-        for client in [client for client in self._clients if client.uid == user]:
+    def dismiss(self, user: int, console: int | None) -> None:
+        """Those of the user's connections that have used a console, or for None all of them."""
+        for client in [c for c in self._clients if c.uid == user and console in (None, *c.consoles_used)]:
             client.dismiss(OSError(errno.EPERM, "your login on the console has ended (log in there again)"))
 
     def _accept(self, _events: int) -> None:
@@ -244,5 +248,7 @@ class Server:
 
     def _require_room(self, user: int | None) -> None:
         limit = MAX_CLIENTS if user is None else MAX_OWNERS_CLIENTS
+        if user is not None and len(self._clients) >= MAX_CLIENTS - _ROOTS_SHARE:
+            raise OSError(errno.EUSERS, f"the daemon already has {len(self._clients)} clients (close one)")
         if sum(user in (None, client.uid) for client in self._clients) >= limit:
             raise OSError(errno.EUSERS, f"the daemon already has {limit} clients (close one)")

@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from wscons._console.console import Console
+from wscons._console.virtual import VirtualConsole
 from wscons._control.server import Client
 from wscons._daemon.pacer import Pacer
 from wscons._dialects import find
@@ -20,19 +20,19 @@ def _key_reader() -> KeyReader:
 class Attachment:
     """A slow client misses frames, not content: it gets the screen as it is when it has caught up."""
 
-    def __init__(self, loop: Loop, console: Console, client: Client, window: Size, abilities: Abilities) -> None:
-        self._console, self._client, self._abilities = console, client, abilities
-        self._pacer = Pacer(loop, console.terminal, self.paint)
+    def __init__(self, loop: Loop, console: VirtualConsole, client: Client, window: Size, abilities: Abilities) -> None:
+        self.console, self._client, self._abilities = console, client, abilities
+        self._pacer = Pacer(loop, lambda: console.terminal, self.paint)
         console.observers.append(self._pacer.request)
         client.on_idle = self._pacer.request
         self.resize(window)
 
     def close(self) -> None:
-        self._console.observers.remove(self._pacer.request)
+        self.console.observers.remove(self._pacer.request)
         self._pacer.cancel()
 
     def resize(self, window: Size) -> None:
-        self._mirror = Mirror(self._console.terminal, window, self._abilities)
+        self._mirror = Mirror(self.console.terminal, window, self._abilities)
         self._pacer.request()
 
     def paint(self) -> None:
@@ -43,6 +43,6 @@ class Attachment:
         self._pacer.hurry()
         for part in _key_reader().split(text):
             if isinstance(part, KeyPress):
-                self._console.press(part, user)
+                self.console.press(part, user)
             else:
-                self._console.send(part.encode(self._console.terminal.encoding, "replace"), user)
+                self.console.send(part.encode(self.console.terminal.encoding, "replace"), user)

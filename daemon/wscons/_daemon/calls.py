@@ -1,4 +1,4 @@
-"""What each call on the control socket does."""
+"""Hands each call on the control socket to its handler, and handles those that any console takes."""
 
 from __future__ import annotations
 
@@ -6,76 +6,83 @@ import errno
 from typing import TYPE_CHECKING
 
 from wscons import _dialects
-from wscons._console.console import Console
+from wscons._console.ttys import Device
+from wscons._console.virtual import VirtualConsole
 from wscons._control.server import Answer, Client, Handler, Request
 from wscons._daemon.attachment import Attachment
-from wscons._daemon.screen import require_room
+from wscons._daemon.font_calls import FontCalls
 from wscons._daemon.status import status_of
+from wscons._daemon.system_calls import SystemCalls
+from wscons._daemon.video_calls import VideoCalls
 from wscons._emulator.charsets import find_encoding
 from wscons._emulator.dialect import Size
 from wscons._emulator.keyboard import encode_text
 from wscons._emulator.mirror import Abilities
-from wscons._emulator.snapshot import snapshot
+from wscons._emulator.snapshot import scrollback_lines, snapshot
 from wscons._emulator.terminal import MAX_SIDE, Profile
 from wscons._errors import UserError
 
 if TYPE_CHECKING:
     from wscons._daemon.daemon import Daemon
-    from wscons._recording.recorder import Recorder
 
-_FLUSH_TIMEOUT = 0.25
 _MAX_KEYS = 2048  # each may cost system calls
 
 
 class Calls:
     def __init__(self, daemon: Daemon) -> None:
-        self._daemon, self._console, self._screen = daemon, daemon.console, daemon.screen
+        self._daemon, self._consoles, self._screen, self._owners = daemon, daemon.consoles, daemon.screen, daemon.owners
         self._attachments: dict[Client, Attachment] = {}
-        self._log_readers: set[Client] = set()
-        self._trusted_profile = daemon.console.terminal.profile
-        stack = daemon.console.redirection
+        self._trusted_profiles = {console: console.terminal.profile for console in daemon.consoles}
         self._handlers: dict[str, Handler] = {
             "status": lambda _: Answer(status_of(daemon)),
-            "dump": lambda request: Answer(snapshot(self._numbered_console(request).terminal)),
-            "screenshot": self._screenshot,
+            "dump": self._dump,
             "configure": self._configure,
             "reset": self._reset,
+            "switch": self._switch,
             "type": self._type,
-            "redirect": self._redirect,
-            "redirect_new": lambda request: Answer(stack.push_new(request.user)),
-            "is_redirected": lambda request: Answer(stack.is_on_top(request.fd, request.user)),
-            "release": self._release,
-            "release_all": self._release_all,
             "attach": self._attach,
             "keys": self._keys,
-            "locate_log": self._locate_log,
-            "open_log": self._open_log,
+            **SystemCalls(daemon).handlers,
+            **VideoCalls(daemon).handlers,
+            **FontCalls(daemon).handlers,
         }
+        daemon.owners.on_logout.append(self._undo_login)
 
     def finish(self) -> None:
         for attachment in list(self._attachments.values()):
             attachment.paint()
-
-    def undo_owners_settings(self, _user: int) -> None:
-        if self._console.terminal.profile != self._trusted_profile:
-            self._console.adopt(self._trusted_profile)
-            self._screen.fit()
 
     def handle(self, request: Request) -> Answer:
         call = request.get("call", str)
         if call not in self._handlers:
             raise OSError(errno.ENOSYS, f"the daemon has no call {call[:40]!r} (restart it after an upgrade)")
         if call != "keys":
-            self._console.drain()
+            for console in self._consoles:
+                console.drain()
         return self._handlers[call](request)
 
-    def _numbered_console(self, request: Request) -> Console:
-        if number := request.optional("console", int):
-            raise OSError(errno.ENXIO, f"there is no console {number} (this daemon has only console 0)")
-        return self._console
+    def _undo_login(self, console: VirtualConsole, user: int) -> None:
+        if console is self._consoles.system:
+            self._consoles.system.redirection.release_all(user)
+        console.terminal.clear_scrollback()
+        console.changed()
+        if console.terminal.profile != self._trusted_profiles[console]:
+            console.adopt(self._trusted_profiles[console])
+            self._screen.fit()
+
+    def _dump(self, request: Request) -> Answer:
+        terminal = self._owners.named_console(request).terminal
+        above = {"scrollback": scrollback_lines(terminal)} if request.optional("scrollback", bool) else {}
+        return Answer(snapshot(terminal) | above)
+
+    def _switch(self, request: Request) -> Answer:
+        """Only the visible console's owner may: anyone else could take the keys of whoever is typing there."""
+        self._owners.visible_console(request)
+        self._consoles.switch(request.get("console", int))
+        return Answer()
 
     def _configure(self, request: Request) -> Answer:
-        console = self._numbered_console(request)
+        console = self._owners.named_console(request)
         profile = console.terminal.profile
         if (name := request.optional("dialect", str)) is not None:
             profile = Profile(_dialects.find(name), reverse_video=profile.reverse_video)
@@ -87,53 +94,35 @@ class Calls:
             if len(size) != 2 or not all(type(side) is int and 1 <= side <= MAX_SIDE for side in size):
                 raise UserError("bad size", f"give columns and rows, each from 1 to {MAX_SIDE}")
             profile = profile._replace(size=Size(*size))
-        require_room(self._screen.display, self._screen.typeface, profile)
+        self._screen.require_room(profile)
         if request.user is None:
-            self._trusted_profile = profile
+            self._trusted_profiles[console] = profile
         console.adopt(profile)
         self._screen.fit()
         return Answer()
 
     def _reset(self, request: Request) -> Answer:
-        self._numbered_console(request).reset()
+        self._owners.named_console(request).reset()
         return Answer()
 
-    def _screenshot(self, _: Request) -> Answer:
-        picture = self._screen.capture()
-        layout = picture.surface.layout
-        return Answer({"width": layout.width, "height": layout.height}, picture.rgb())
-
     def _type(self, request: Request) -> Answer:
-        terminal = self._console.terminal
+        console = self._owners.visible_console(request)
+        terminal = console.terminal
         try:
             data = encode_text(terminal, request.get("text", str))
         except UnicodeEncodeError as error:
             lacking = error.object[error.start]
             raise OSError(errno.EILSEQ, f"{terminal.encoding} has no {lacking!r} (use a UTF-8 console)") from None
         self._screen.pacer.hurry()
-        self._console.send(data, request.user)
-        return Answer()
-
-    def _redirect(self, request: Request) -> Answer:
-        takes_input = request.optional("input", bool) is not False
-        self._console.redirection.push(
-            request.fd, request.user, takes_input=takes_input, raw=takes_input and bool(request.optional("raw", bool))
-        )
-        return Answer()
-
-    def _release(self, request: Request) -> Answer:
-        self._console.redirection.release(request.fd, request.user)
-        return Answer()
-
-    def _release_all(self, request: Request) -> Answer:
-        self._console.redirection.release_all(request.user)
+        self._daemon.view.settle()
+        console.send(data, request.user)
         return Answer()
 
     def _attach(self, request: Request) -> Answer:
         """Called again whenever the client's window changes size."""
-        client, console = request.client, self._numbered_console(request)
+        client, console = request.client, self._owners.named_console(request)
         window = Size(*(min(max(request.get(side, int), 1), MAX_SIDE) for side in Size._fields))
-        if request.fds and console.redirection.is_own(request.fd):
+        if request.fds and self._is_shown_by(console, request.fd):
             raise OSError(errno.EINVAL, "this terminal is the console itself (attach from another one)")
         if client in self._attachments:
             self._attachments[client].resize(window)
@@ -143,6 +132,11 @@ class Calls:
             client.on_close.append(lambda: self._attachments.pop(client).close())
         return Answer()
 
+    def _is_shown_by(self, console: VirtualConsole, fd: int) -> bool:
+        if console is self._consoles.system:
+            return self._consoles.system.redirection.is_own(fd)
+        return Device.at(fd) == Device.at(console.endpoint.path)
+
     def _keys(self, request: Request) -> Answer:
         if request.client not in self._attachments:
             raise OSError(errno.EINVAL, "keys need an attached console")
@@ -151,26 +145,3 @@ class Calls:
         self._screen.pacer.hurry()
         self._attachments[request.client].take_keys(text, request.user)
         return Answer()
-
-    def _recorder(self) -> Recorder:
-        if not self._daemon.recorder:
-            raise OSError(errno.ENODATA, "this daemon records nothing (start it with --log-dir)")
-        return self._daemon.recorder
-
-    def _locate_log(self, request: Request) -> Answer:
-        recorder = self._recorder()
-        if request.user is not None:
-            return Answer({"stream": True})
-        recorder.flush(_FLUSH_TIMEOUT)
-        return Answer({key: recorder.status()[key] for key in ("log_dir", "spool_dir")})
-
-    def _open_log(self, request: Request) -> Answer:
-        """The owner cannot open the files, and may read only what was recorded during this login."""
-        client, recorder = request.client, self._recorder()
-        if client in self._log_readers:
-            raise OSError(errno.EBUSY, "this connection has opened the log already (connect again)")
-        since = 0.0 if request.user is None else self._daemon.ownership.since
-        fd, end = recorder.open_stream(since=since, follow=bool(request.optional("follow", bool)))
-        self._log_readers.add(client)
-        client.on_close += [end, lambda: self._log_readers.remove(client)]
-        return Answer(fd=fd)

@@ -5,9 +5,9 @@ import signal
 from collections.abc import Callable
 from pathlib import Path
 
-from wscons import _terminfo
 from wscons._console.console import Console
 from wscons._control import paths
+from wscons._daemon.publishing import login_environment
 from wscons._errors import UserError, cause
 from wscons._loop import Loop
 
@@ -19,7 +19,7 @@ def start_command(
     loop: Loop, command: list[str], console: Console, *, runtime_dir: Path, on_exit: Callable[[int], None]
 ) -> None:
     environment = {name: value for name, value in os.environ.items() if name not in _FOREIGN}
-    environment |= _terminfo.environment(console.terminal.dialect.term) | {paths.VARIABLE: str(runtime_dir)}
+    environment |= login_environment(console) | {paths.VARIABLE: str(runtime_dir)}
     tty = console.endpoint.path
 
     def reap() -> None:

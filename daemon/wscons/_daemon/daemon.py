@@ -9,25 +9,23 @@ import socket
 from contextlib import ExitStack, closing, suppress
 from typing import TYPE_CHECKING
 
-from wscons._console.console import Console
+from wscons._console.consoles import Consoles
 from wscons._console.source import ECHO, KERNEL
 from wscons._control.paths import SPOOL
 from wscons._control.server import Server
-from wscons._core import lib
-from wscons._daemon import displays, runtime_dir
+from wscons._daemon import runtime_dir
 from wscons._daemon.calls import Calls
 from wscons._daemon.command import start_command
+from wscons._daemon.fonts import Fonts
 from wscons._daemon.lines import Lines
 from wscons._daemon.notices import warnings_on_screen
-from wscons._daemon.ownership import Ownership
-from wscons._daemon.publishing import published
-from wscons._daemon.screen import Screen, choose_size, require_room
+from wscons._daemon.owners import Owners
+from wscons._daemon.publishing import linked, published
 from wscons._daemon.settings import Settings
+from wscons._daemon.stage import Stage
 from wscons._daemon.system import System
+from wscons._desk.view import View
 from wscons._emulator.terminal import Terminal
-from wscons._errors import UserError
-from wscons._fonts import load_typeface
-from wscons._inotify import FileWatch
 from wscons._keys import KeyPress
 from wscons._loop import Loop
 from wscons._recording.recorder import Recorder
@@ -55,51 +53,43 @@ class Daemon:
         for number in (signal.SIGTTIN, signal.SIGTTOU):  # a target may be the terminal that started the daemon
             signal.signal(number, signal.SIG_IGN)
         with self._resources:
-            self._start_console()
+            self._start_consoles()
             calls = self._start_serving()
             while not self._exits:
                 self.loop.run_once()
-            self.console.drain()
+            self.consoles.system.drain()
             calls.finish()
         return self._exits[0]
 
-    def _start_console(self) -> None:
+    def _start_consoles(self) -> None:
         settings, loop, own = self._settings, self.loop, self._resources.enter_context
         # What can be refused comes before what must be given back.
-        typeface, choice = load_typeface(settings.font), displays.resolve(settings.display)
-        display = own(closing(displays.open_display(choice, settings.profiles[0], typeface)))
-        require_room(display, typeface, settings.profiles[0])
+        self.fonts = Fonts(settings)
+        stage = Stage(loop, self._resources, settings, self.fonts)
         own(runtime_dir.locked(self._folder))
         runtime_dir.clear_leftovers(self._folder)
 
-        terminal = Terminal(settings.profiles[0], choose_size(display, typeface, settings.profiles[0]))
-        self.console = own(closing(Console(loop, terminal)))
-        self.screen = Screen(loop, self.console, display, typeface)
-        own(warnings_on_screen(self.console, capturing=settings.capture))
+        terminals = [Terminal(profile, stage.size_for(profile), settings.scrollback) for profile in settings.profiles]
+        self.consoles = own(closing(Consoles(loop, terminals, settings.bindings)))
+        console = self.consoles.system
+        self.view = View(self.consoles)
+        self.screen = stage.new_screen(self.consoles, self.view)
+        own(warnings_on_screen(console, capturing=settings.capture))
         self._start_recorder()
 
-        self._lines = own(closing(Lines(loop, self.console, capturing=settings.capture)))
-        stands_in = choice.kind == "serial" and settings.display.kind == "auto"
-        if choice.kind == "serial":
-            self._lines.use_as_base(choice.path, shared=stands_in and not settings.command)
+        lines = own(closing(Lines(loop, console, capturing=settings.capture)))
+        stage.use_serial_base(lines)
         for path in settings.mirrors:
-            self._lines.add_mirror(path)
-        self._lines.keep_serial_console()
+            lines.add_mirror(path)
+        lines.keep_serial_console()
         if settings.capture:
-            self.system = System(loop, self._resources, self.console, self.recorder, self._folder)
-
-        if choice.kind == "fbdev":
-            self._take_seat(self._resources)
-        elif choice.kind == "memory":
-            self.screen.set_visible(True)
-        elif stands_in:
-            own(closing(FileWatch(loop, ["/dev"], lib.IN_CREATE, self._move_to_framebuffer)))
-            self._move_to_framebuffer()
+            self.system = System(loop, self._resources, console, self.recorder, self._folder)
+        stage.show(lines, self._take_seat)
 
     def _start_recorder(self) -> None:
         if not self._settings.log_dir:
             return
-        console, terminal = self.console, self.console.terminal
+        console, terminal = self.consoles.system, self.consoles.system.terminal
         recorder = Recorder(self._settings.log_dir.absolute(), self._folder / SPOOL, on_problem=log.warning)
         self.recorder = self._resources.enter_context(closing(recorder))
 
@@ -110,20 +100,19 @@ class Daemon:
         console.taps.append(record)
         console.on_reshaped = lambda: recorder.record_terminal(terminal.profile, terminal.size)
         console.on_reshaped()
-        console.on_reset = recorder.record_reset
+        console.on_reset.append(recorder.record_reset)
 
     def _start_serving(self) -> Calls:
         own, folder = self._resources.enter_context, self._folder
-        own(published(folder, "console", self.console))
-        self.ownership = own(closing(Ownership(self.loop, self.console.endpoint)))
+        system = self.consoles.system
+        own(linked(folder / "log", system.log_endpoint.path))
+        for console in self.consoles:
+            own(published(folder, console))
+        self.owners = own(closing(Owners(self.loop, self.consoles)))
         calls = Calls(self)
-        server = own(closing(Server(self.loop, folder, calls.handle, self.ownership.admit)))
-        self.ownership.on_login = server.invite
-        self.ownership.on_logout += [server.dismiss, self.console.redirection.release_all, calls.undo_owners_settings]
+        self.owners.guard(own(closing(Server(self.loop, folder, calls.handle, self.owners.admit))))
         if self._settings.command:
-            start_command(
-                self.loop, self._settings.command, self.console, runtime_dir=folder, on_exit=self._exits.append
-            )
+            start_command(self.loop, self._settings.command, system, runtime_dir=folder, on_exit=self._exits.append)
         _tell_systemd("READY=1")
         return calls
 
@@ -132,34 +121,14 @@ class Daemon:
 
         def press(key: KeyPress) -> None:
             self.screen.pacer.hurry()
-            self.console.press(key)
+            self.consoles.visible.press(key)
 
         seat = Seat(self.loop, press, self.screen.set_visible)
         seat.take(resources, self._settings.vt, self._folder)
         self.seat, self.screen.before_frame = seat, seat.check
-        self.console.redirection.refuse(f"/dev/tty{seat.vt.number}")
+        self.consoles.system.redirection.refuse(f"/dev/tty{seat.vt.number}")
         if self.system:
             self.system.prompts.use_vt(seat.vt.number, seat.check)
-
-    def _move_to_framebuffer(self) -> None:
-        """Early in a boot, the display's driver may not have been loaded yet."""
-        choice, screen = displays.resolve(self._settings.display), self.screen
-        if choice.kind != "fbdev" or screen.display.name.startswith("fbdev"):
-            return
-        stand_in = screen.display
-        try:
-            with ExitStack() as attempt:
-                display = displays.open_display(choice, self.console.terminal.profile, screen.typeface)
-                screen.display = attempt.enter_context(closing(display))
-                self._take_seat(attempt)
-                self._resources.enter_context(attempt.pop_all())
-        except UserError as error:
-            screen.display = stand_in
-            screen.set_visible(False)
-            log.info("%s", error)
-            return
-        self._lines.leave_base()
-        self._lines.keep_serial_console()
 
 
 def _tell_systemd(state: str) -> None:

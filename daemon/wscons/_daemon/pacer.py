@@ -13,14 +13,14 @@ SYNCHRONIZED_LIMIT = 0.2  # seconds for which a program may hold back frames
 class Pacer:
     """Draws at once after a pause, and otherwise once a frame. Slow drawing gets at most half of the time."""
 
-    def __init__(self, loop: Loop, terminal: Terminal, draw: Callable[[], None]) -> None:
+    def __init__(self, loop: Loop, terminal: Callable[[], Terminal], draw: Callable[[], None]) -> None:
         self._terminal, self._draw = terminal, draw
         self._timer = Timer(loop, self._due)
         self._not_before = 0.0
         self._held_since: float | None = None
 
     def request(self) -> None:
-        released = self._held_since is not None and not self._terminal.synchronized
+        released = self._held_since is not None and not self._terminal().synchronized
         if released or not self._timer.running:
             self._timer.start(self._not_before - time.monotonic())
 
@@ -33,12 +33,12 @@ class Pacer:
 
     def _due(self) -> None:
         start = time.monotonic()
-        if self._terminal.synchronized:
+        if self._terminal().synchronized:
             self._held_since = self._held_since or start
             if (left := self._held_since + SYNCHRONIZED_LIMIT - start) > 0:
                 self._timer.start(left)
                 return
-            self._terminal.synchronized = False  # the program has died or forgotten
+            self._terminal().synchronized = False  # the program has died or forgotten
         self._held_since = None
         self._draw()
         self._not_before = start + max(FRAME, 2 * (time.monotonic() - start))

@@ -8,10 +8,11 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from wscons import _terminfo
-from wscons._console.console import Console
+from wscons._console.virtual import VirtualConsole
+from wscons._control.paths import CONSOLE_VARIABLE
 
 
-def _restart_waiting_getty(console: Console) -> None:
+def _restart_waiting_getty(console: VirtualConsole) -> None:
     """It would hand the old TERM to the next login. systemd starts another."""
     with suppress(OSError):
         leader = console.endpoint.session()
@@ -19,23 +20,33 @@ def _restart_waiting_getty(console: Console) -> None:
             os.kill(leader, signal.SIGHUP)
 
 
+def login_environment(console: VirtualConsole) -> dict[str, str]:
+    return _terminfo.environment(console.terminal.dialect.term) | {CONSOLE_VARIABLE: str(console.number)}
+
+
 @contextmanager
-def published(folder: Path, name: str, console: Console) -> Iterator[None]:
-    link, log_link, environment = folder / name, folder / "log", folder / f"{name}.env"
+def linked(link: Path, target: str) -> Iterator[None]:
+    link.symlink_to(target)
+    try:
+        yield
+    finally:
+        link.unlink(missing_ok=True)
+
+
+@contextmanager
+def published(folder: Path, console: VirtualConsole) -> Iterator[None]:
+    environment, draft = folder / f"{console.name}.env", folder / f"{console.name}.new"
 
     def describe() -> None:
-        term, draft = console.terminal.dialect.term, folder / f"{name}.new"
-        _terminfo.warn_if_missing(term)
-        draft.write_text("".join(f"{key}={shlex.quote(value)}\n" for key, value in _terminfo.environment(term).items()))
+        _terminfo.warn_if_missing(console.terminal.dialect.term)
+        draft.write_text("".join(f"{key}={shlex.quote(value)}\n" for key, value in login_environment(console).items()))
         draft.replace(environment)
         _restart_waiting_getty(console)
 
     console.on_new_term = describe
     try:
         describe()
-        link.symlink_to(console.endpoint.path)
-        log_link.symlink_to(console.log_endpoint.path)
-        yield
+        with linked(folder / console.name, console.endpoint.path):
+            yield
     finally:
-        for path in (link, log_link, environment):
-            path.unlink(missing_ok=True)
+        environment.unlink(missing_ok=True)

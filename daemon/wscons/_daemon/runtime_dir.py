@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from wscons._bindings import MAX_CONSOLES
+from wscons._console.virtual import console_name
 from wscons._control import paths
 from wscons._errors import UserError, cause
 
@@ -38,7 +40,7 @@ def locked(folder: Path) -> Iterator[None]:
 
 def clear_leftovers(folder: Path) -> None:
     """Removes what a killed daemon left, and refuses to replace anything else."""
-    for path in (folder / paths.SOCKET, folder / "console", folder / "log"):
+    for path in (folder / name for name in [paths.SOCKET, "log", *map(console_name, range(MAX_CONSOLES))]):
         if path.is_symlink() or path.is_socket():
             path.unlink()
         elif path.exists():

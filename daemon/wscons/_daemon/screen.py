@@ -1,10 +1,12 @@
-"""Keeps a display showing a console."""
+"""Keeps a display showing the view."""
 
-import time
 from collections.abc import Callable
+from typing import Any
 
-from wscons._console.console import Console
+from wscons._console.consoles import Consoles
+from wscons._daemon.fonts import Fonts
 from wscons._daemon.pacer import Pacer
+from wscons._desk.view import View
 from wscons._display.memory import MemoryDisplay
 from wscons._display.painter import Painter
 from wscons._display.surface import Display
@@ -12,10 +14,7 @@ from wscons._emulator.dialect import Size
 from wscons._emulator.terminal import MAX_SIDE, Profile
 from wscons._errors import UserError
 from wscons._fonts import Typeface
-from wscons._loop import Loop, Timer
-
-_FLASH = 0.1
-_FLASH_INTERVAL = 0.5  # faster flashing can cause seizures
+from wscons._loop import Loop
 
 
 def choose_size(display: Display, typeface: Typeface, profile: Profile) -> Size:
@@ -35,17 +34,53 @@ def require_room(display: Display, typeface: Typeface, profile: Profile) -> None
 
 
 class Screen:
-    def __init__(self, loop: Loop, console: Console, display: Display, typeface: Typeface) -> None:
-        self._console, self.display, self.typeface = console, display, typeface
+    def __init__(self, loop: Loop, consoles: Consoles, view: View, display: Display, fonts: Fonts) -> None:
+        self._consoles, self._view, self.display, self._fonts = consoles, view, display, fonts
         self._visible = False
         self._painter: Painter | None = None
         self.before_frame: Callable[[], None] = lambda: None
-        self.pacer = Pacer(loop, console.terminal, self._frame)
-        self._flash = Timer(loop, self.pacer.request)
-        self._flash_not_before = 0.0
-        self._bells = 0
+        self.pacer = Pacer(loop, lambda: view.terminal, self._frame)
         self.frames = self.cells_drawn = 0
-        console.observers.append(self.pacer.request)
+        view.observers.append(self.pacer.request)
+        fonts.on_change = self.fit
+
+    @property
+    def typeface(self) -> Typeface:
+        return self._fonts.typeface_for(*self.pixels)
+
+    @property
+    def pixels(self) -> tuple[int, int]:
+        """The width and height that the user sees."""
+        layout = self.display.surface.layout
+        return layout.width, layout.height
+
+    def describe(self) -> dict[str, Any]:
+        """Its part of the status."""
+        layout, typeface = self.display.surface.layout, self.typeface
+        display = {"name": self.display.name, "width": layout.width, "height": layout.height}
+        return {
+            "displays": [display | {"bits_per_pixel": 8 * layout.bytes_per_pixel}],
+            "font": {"name": typeface.name, "width": typeface.width, "height": typeface.height},
+        }
+
+    def require_room(self, profile: Profile) -> None:
+        require_room(self.display, self.typeface, profile)
+
+    def locate(self, across: float, down: float) -> tuple[float, float]:
+        """The column and row under a tablet's or a touch screen's point, whose coordinates run from 0 to 1."""
+        (width, height), typeface, size = self.pixels, self.typeface, self._view.terminal.size
+        return (
+            (across - 0.5) * width / typeface.width + size.cols / 2,
+            (down - 0.5) * height / typeface.height + size.rows / 2,
+        )
+
+    def wake(self) -> None:
+        """Someone has used the keyboard or the mouse."""
+        self.pacer.hurry()
+
+    def toggle_scrolling(self) -> str:
+        """Between hardware and software scrolling. Returns a notice."""
+        return "this display scrolls in software"
 
     def set_visible(self, visible: bool) -> None:
         """While it is not, the display is someone else's, and is left alone."""
@@ -55,34 +90,31 @@ class Screen:
         self.fit()
 
     def fit(self) -> None:
-        """Sizes the console for the display, and draws it anew."""
-        terminal = self._console.terminal
-        self._console.resize(choose_size(self.display, self.typeface, terminal.profile))
-        self._painter = Painter(self.display.surface, self.typeface, terminal.size) if self._visible else None
+        """Sizes the consoles for the display, and draws anew."""
+        for console in self._consoles:
+            console.resize(choose_size(self.display, self.typeface, console.terminal.profile))
+        self._painter = None
         self.draw()
 
     def draw(self) -> None:
-        self._notice_bell()
-        if self._painter and (cells := self._painter.paint(self._console.terminal, flash=self._flash.running)):
+        if not self._visible:
+            return
+        scene = self._view.scene()
+        if not self._painter or self._painter.size != scene.terminal.size:
+            self._painter = Painter(self.display.surface, self.typeface, scene.terminal.size)
+        if cells := self._painter.paint_scene(scene):
             self.frames += 1
             self.cells_drawn += cells
 
-    def capture(self) -> MemoryDisplay:
-        """The pixels. A device's are drawn again in its format: its memory is slow, and may show another VT."""
-        if self._painter and isinstance(self.display, MemoryDisplay):
+    def capture(self) -> tuple[int, int, bytes]:
+        """Width, height and RGB. A device's are drawn again: its memory is slow, and may show another VT."""
+        if self._visible and isinstance(self.display, MemoryDisplay):
             self.draw()
-            return self.display
-        terminal, copy = self._console.terminal, MemoryDisplay(self.display.surface.layout)
-        Painter(copy.surface, self.typeface, terminal.size).paint(terminal)
-        return copy
+            return *self.pixels, self.display.rgb()
+        scene, copy = self._view.scene(), MemoryDisplay(self.display.surface.layout)
+        Painter(copy.surface, self.typeface, scene.terminal.size).paint_scene(scene)
+        return *self.pixels, copy.rgb()
 
     def _frame(self) -> None:
         self.before_frame()
         self.draw()
-
-    def _notice_bell(self) -> None:
-        terminal = self._console.terminal
-        rang, self._bells = terminal.grid.bells != self._bells, terminal.grid.bells
-        if rang and terminal.dialect.bell_flashes and time.monotonic() >= self._flash_not_before:
-            self._flash_not_before = time.monotonic() + _FLASH_INTERVAL
-            self._flash.start(_FLASH)

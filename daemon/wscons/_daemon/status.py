@@ -6,39 +6,37 @@ import os
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from wscons._console.virtual import VirtualConsole
     from wscons._daemon.daemon import Daemon
 
 
+def _console_status(daemon: Daemon, console: VirtualConsole) -> dict[str, Any]:
+    terminal = console.terminal
+    return {
+        "number": console.number,
+        "name": console.name,
+        "tty": console.endpoint.path,
+        "dialect": terminal.dialect.name,
+        "encoding": terminal.encoding,
+        "term": terminal.dialect.term,
+        "size": terminal.size._asdict(),
+        "reverse_video": terminal.profile.reverse_video,
+        "owner": daemon.owners.of[console].owner,
+        "visible": console is daemon.consoles.visible,
+        "scrollback": terminal.grid.history.count,
+    }
+
+
 def status_of(daemon: Daemon) -> dict[str, Any]:
-    console, screen, seat, system = daemon.console, daemon.screen, daemon.seat, daemon.system
-    terminal, layout, typeface = console.terminal, screen.display.surface.layout, screen.typeface
+    console, screen, seat, system = daemon.consoles.system, daemon.screen, daemon.seat, daemon.system
     asker = system and system.prompts.asker
+    output_bytes = sum(each.output_bytes for each in daemon.consoles)
     return {
         "pid": os.getpid(),
-        "displays": [
-            {
-                "name": screen.display.name,
-                "width": layout.width,
-                "height": layout.height,
-                "bits_per_pixel": 8 * layout.bytes_per_pixel,
-            }
-        ],
-        "font": {"name": typeface.name, "width": typeface.width, "height": typeface.height},
+        **screen.describe(),
         "vt": seat and {"number": seat.vt.number, "in_front": seat.vt.in_front},
         "input_devices": seat.keyboards.describe() if seat else [],
-        "consoles": [
-            {
-                "number": 0,
-                "name": "console",
-                "tty": console.endpoint.path,
-                "dialect": terminal.dialect.name,
-                "encoding": terminal.encoding,
-                "term": terminal.dialect.term,
-                "size": terminal.size._asdict(),
-                "reverse_video": terminal.profile.reverse_video,
-                "owner": daemon.ownership.owner,
-            }
-        ],
+        "consoles": [_console_status(daemon, each) for each in daemon.consoles],
         "capture": ("held" if system.capture.held else "waiting") if system else "off",
         "prompt": system and asker and {"pid": asker.pid, "name": asker.name, "has_keys": system.prompts.has_keys},
         "stack": [
@@ -47,5 +45,5 @@ def status_of(daemon: Daemon) -> dict[str, Any]:
         ],
         "mirrors": [line.path for line in console.mirrors],
         "recording": daemon.recorder and daemon.recorder.status(),
-        "counters": {"output_bytes": console.output_bytes, "frames": screen.frames, "cells_drawn": screen.cells_drawn},
+        "counters": {"output_bytes": output_bytes, "frames": screen.frames, "cells_drawn": screen.cells_drawn},
     }

@@ -67,5 +67,4 @@ DIALECT = Dialect(
     light=True,
     wraps_at_once=True,
     keeps_last_params=True,
-    bell_flashes=True,
 )

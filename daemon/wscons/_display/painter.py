@@ -4,6 +4,7 @@ from wscons._core import lib, new_blitter
 from wscons._display.surface import Surface
 from wscons._emulator import palette, style
 from wscons._emulator.dialect import Size
+from wscons._emulator.scene import Scene
 from wscons._emulator.terminal import Terminal
 from wscons._fonts import Typeface
 
@@ -15,11 +16,14 @@ class Painter:
         self._look: object = None
 
     def paint(self, terminal: Terminal, *, flash: bool = False) -> int:
+        return self.paint_scene(Scene(terminal, terminal.grid, terminal.cursor_visible, flash))
+
+    def paint_scene(self, scene: Scene) -> int:
         """Brings the pixels up to date, and returns how many cells that took."""
         blitter = self._blitter
-        self._take_look(terminal, flash)
+        self._take_look(scene.terminal, scene.flash)
         blitter.cells_drawn = 0
-        while not lib.ws_blit(blitter, terminal.grid, terminal.cursor_visible):
+        while not lib.ws_blit(blitter, scene.grid, scene.cursor_visible):
             self._supply_glyph()
         return blitter.cells_drawn
 

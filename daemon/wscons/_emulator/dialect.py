@@ -126,13 +126,17 @@ def colour_renditions(*, bright: bool = False) -> list[Rendition]:
 
 
 class Mode(NamedTuple):
-    """A mode of SM and RM. `flag` names the terminal attribute that holds it, if any; `switch` overrides setting it."""
+    """A mode of SM and RM. `flag` names the terminal attribute that holds it, if any; `switch` overrides setting it.
+
+    An `exclusive` mode shares its attribute with its rivals, and that holds the number of the one in force, or 0.
+    """
 
     number: str  # "4", or "?25" for a private one
     mnemonic: str
     summary: str
     flag: str
     switch: Callable[[Terminal, bool], None] | None = None
+    exclusive: bool = False
 
 
 ARROW_KEYS = {"Up": "\x1b[A", "Down": "\x1b[B", "Right": "\x1b[C", "Left": "\x1b[D"}
@@ -169,5 +173,4 @@ class Dialect:
     wraps_at_once: bool = False
     keeps_last_params: bool = False
     erase_keeps: int = 0  # the parts of the pen that erased cells take
-    bell_flashes: bool = False
     underline_as_colour: bool = False

@@ -13,12 +13,18 @@ def _known(terminal: Terminal, marker: str, numbers: Iterable[int]) -> list[Mode
 
 
 def _is_on(terminal: Terminal, mode: Mode) -> bool:
+    if mode.exclusive:
+        return bool(getattr(terminal, mode.flag) == int(mode.number.lstrip("?")))
     return bool(mode.flag and attrgetter(mode.flag)(terminal))
 
 
 def _switch(terminal: Terminal, mode: Mode, on: bool) -> None:
     if mode.switch:
         mode.switch(terminal, on)
+    elif mode.exclusive:
+        # As in xterm, resetting any way of tracking ends tracking, but an encoding ends only by its own number.
+        if on or mode.flag == "mouse_tracking" or _is_on(terminal, mode):
+            setattr(terminal, mode.flag, on * int(mode.number.lstrip("?")))
     else:
         owner, _, name = mode.flag.rpartition(".")
         setattr(getattr(terminal, owner) if owner else terminal, name, on)
@@ -39,7 +45,7 @@ def save_modes(terminal: Terminal, *numbers: int) -> bool:
 
 def restore_modes(terminal: Terminal, *numbers: int) -> bool:
     modes = [mode for mode in _known(terminal, "?", numbers) if mode.number in terminal.saved_modes]
-    for mode in modes:
+    for mode in sorted(modes, key=lambda mode: mode.exclusive and terminal.saved_modes[mode.number]):
         _switch(terminal, mode, terminal.saved_modes[mode.number])
     return bool(modes)
 

@@ -3,7 +3,7 @@
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from wscons._core import row_bytes
+from wscons._core import row_bytes, row_characters
 from wscons._emulator import style
 from wscons._emulator.terminal import Terminal
 
@@ -34,6 +34,11 @@ def runs(row: bytes) -> list[Run]:
 
 def row_text(row: list[Run]) -> str:
     return "".join(run.text for run in row).rstrip(" ")
+
+
+def scrollback_lines(terminal: Terminal) -> list[str]:
+    grid = terminal.grid
+    return [row_characters(grid, y)[0].rstrip(" ") for y in range(-grid.history.count, 0)]
 
 
 def snapshot(terminal: Terminal) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from wscons._emulator.dialect import Dialect, Op, Size
 from wscons._emulator.table import compiled
 
 MAX_SIDE = lib.WS_MAX_SIDE
+MAX_SCROLLBACK = 100_000  # searching or dumping more would hold up the console
 _EVERY_EIGHTH = bytes(column % 8 == 0 for column in range(MAX_SIDE))
 
 
@@ -40,8 +41,9 @@ class Profile(NamedTuple):
 
 
 class Terminal:
-    def __init__(self, profile: Profile, size: Size) -> None:
+    def __init__(self, profile: Profile, size: Size, scrollback: int = 0) -> None:
         self.grid = new_grid(*size)
+        self._limit_scrollback(scrollback)
         self.replies = bytearray()
         self.alternate_screen = False
         self.adopt(profile)
@@ -71,6 +73,13 @@ class Terminal:
         self.show_page(alternate=False)
         self.reset_modes()
 
+    def clear_scrollback(self) -> None:
+        self._limit_scrollback(self.grid.history.limit)
+
+    def _limit_scrollback(self, rows: int) -> None:
+        if not lib.ws_history_reset(self.grid, rows):
+            raise MemoryError
+
     def reset_modes(self) -> None:
         grid = self.grid
         grid.newline_mode = False
@@ -81,6 +90,9 @@ class Terminal:
         self.palette = self.dialect.palette
         self.cursor_has_colour = False
         self.bracketed_paste = False
+        self.mouse_tracking = self.mouse_encoding = 0  # each is the number of the mode in force
+        self.reports_focus = False
+        self.wheel_sends_keys = True  # on the alternate screen
         self.synchronized = False
         self.column_switch_allowed = False
         self.alt_sends_escape = True

@@ -12,8 +12,11 @@ class HandOverGuard:
     def receiver_changed(self) -> None:
         self._swallowing = self._mid_line
 
+    def is_swallowing(self, now: float) -> bool:
+        return self._swallowing and now - self._last_key < _PAUSE
+
     def swallows(self, keys: bytes, now: float) -> bool:
-        swallowed = self._swallowing and now - self._last_key < _PAUSE
+        swallowed = self.is_swallowing(now)
         self._last_key, self._mid_line = now, not keys.endswith(_LINE_ENDS)
         self._swallowing = swallowed and self._mid_line
         return swallowed

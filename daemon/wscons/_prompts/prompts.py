@@ -59,6 +59,11 @@ class Prompts:
         if self._view:
             self._view.close()
 
+    def wants_keys(self) -> bool:
+        """That includes the rest of an answer to a prompt that has gone."""
+        self._look_again()
+        return bool(self.asker and self.has_keys) or self._guard.is_swallowing(time.monotonic())
+
     def offer(self, keys: bytes) -> bool:
         self._look_again()
         if self._guard.swallows(keys, time.monotonic()):
@@ -135,10 +140,12 @@ class Prompts:
                 self._view = VtView(self._loop, self._console, vt)
 
     def _announce(self) -> None:
-        if self.asker and self.has_keys:
-            self._console.show_notice(f"keys go to {self.asker.name} on the system console; Ctrl-Alt-End for the login")
+        console, asker = self._console, self.asker
+        if asker and self.has_keys:
+            notice = f"keys go to {asker.name} on the system console" + console.hint("toggle-prompt", "for the login")
         else:
-            self._console.show_notice("keys go to the login" + "; Ctrl-Alt-End for the prompt" * bool(self.asker))
+            notice = "keys go to the login" + console.hint("toggle-prompt", "for the prompt") * bool(asker)
+        console.show_notice(notice)
 
     def _tap(self, source: str, data: bytes) -> None:
         if source == SYSTEM:

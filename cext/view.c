@@ -1,0 +1,46 @@
+/* Reading a grid for someone who scrolls back, selects or searches. */
+#include <string.h>
+
+#include "internal.h"
+
+int ws_line_text(const ws_line *line, wchar_t *text)
+{
+    int length = 0;
+    for (int x = 0; x < line->used; x++)
+        if (!(line->cells[x].style & FLAG(WS_TAIL)))
+            for (uint64_t rest = line->cells[x].text ? line->cells[x].text : ' '; rest; rest >>= WS_CODE_BITS)
+                text[length++] = (wchar_t)(rest % (1 << WS_CODE_BITS));
+    return length;
+}
+
+void ws_view_copy(ws_grid *view, ws_grid *grid, int rows_back)
+{
+    if (view->cols != grid->cols || view->rows != grid->rows)
+        return;
+    rows_back = clamp(rows_back, 0, grid->history.count);
+    for (int y = 0; y < view->rows; y++) {
+        const ws_line *from = ws_grid_line(grid, y - rows_back);
+        ws_line *to = line_at(view, y);
+        int used = min(from->used, view->cols);
+        used -= used && from->cells[used - 1].style & FLAG(WS_WIDE);
+        memset(to->cells, 0, (size_t)to->used * sizeof(ws_cell));
+        memcpy(to->cells, from->cells, (size_t)used * sizeof(ws_cell));
+        to->used = used;
+    }
+    view->x = grid->x;
+    view->y = min(grid->y + rows_back, view->rows - 1);
+}
+
+void ws_view_invert(ws_grid *view, int y, int from, int end)
+{
+    from = max(from, 0);
+    end = min(end, view->cols);
+    if (y < 0 || y >= view->rows || from >= end)
+        return;
+    ws_line *line = line_at(view, y);
+    from -= !!(line->cells[from].style & FLAG(WS_TAIL));
+    end += !!(line->cells[end - 1].style & FLAG(WS_WIDE));
+    for (int x = from; x < end; x++)
+        line->cells[x].style ^= FLAG(WS_REVERSE);
+    line->used = max(line->used, end);
+}

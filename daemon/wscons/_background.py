@@ -1,0 +1,37 @@
+"""Keeps slow work out of the loop."""
+
+import os
+import threading
+from collections.abc import Callable
+from typing import TypeVar
+
+from wscons._loop import Loop
+
+T = TypeVar("T")
+
+
+def in_background(loop: Loop, work: Callable[[], T], on_done: Callable[[T | Exception], object]) -> None:
+    """`on_done` is called from the loop, with what `work` returned or raised."""
+    outcome: list[T | Exception] = []
+    receiver, sender = os.pipe()
+
+    def run() -> None:
+        try:
+            outcome.append(work())
+        except Exception as error:
+            outcome.append(error)
+        finally:
+            os.close(sender)
+
+    def finish(_events: int) -> None:
+        if outcome:
+            loop.forget(receiver)
+            os.close(receiver)
+            on_done(outcome[0])
+
+    loop.watch(receiver, 0, finish)
+    try:
+        threading.Thread(target=run, daemon=True).start()
+    except RuntimeError as error:  # no thread is to be had
+        outcome.append(error)
+        os.close(sender)

@@ -1,0 +1,125 @@
+"""A virtual console: a terminal, and the pty of whatever runs on it."""
+
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+from wscons._console.endpoint import Endpoint
+from wscons._console.source import CONSOLE, Source
+from wscons._emulator.dialect import Size
+from wscons._emulator.keyboard import encode_key
+from wscons._emulator.operations import hard_reset
+from wscons._emulator.terminal import Profile, Terminal
+from wscons._keys import KeyPress
+from wscons._loop import Loop
+
+_REPORT_BACKLOG = 4096  # a program that asks without reading gets no more answers than this
+
+
+def console_name(number: int) -> str:
+    return f"ttyc{number}" if number else "console"
+
+
+class VirtualConsole:
+    """`user` is None for the keyboard, root and the daemon's user; otherwise the uid of the console's owner."""
+
+    def __init__(self, loop: Loop, number: int, terminal: Terminal) -> None:
+        self.number, self.name, self.terminal = number, console_name(number), terminal
+        self.observers: list[Callable[[], None]] = []  # told when the screen may have changed
+        self.on_new_term: Callable[[], None] = lambda: None
+        self.on_reshaped: Callable[[], None] = lambda: None
+        self.on_reset: list[Callable[[], None]] = []
+        self.output_bytes = 0
+        self._source = Source(terminal, CONSOLE)
+        self._source.answer = self.report
+        self.endpoint = Endpoint(loop, self._take_output)
+        self._window = terminal.size
+        self.endpoint.set_size(self._window)
+        self._match_erase()
+
+    def close(self) -> None:
+        self.endpoint.close()
+
+    def drain(self) -> None:
+        """Takes in all that has been written so far, so that a request acts after it."""
+        self.endpoint.drain()
+
+    def adopt(self, profile: Profile) -> None:
+        """A new size alone leaves the modes of a running program as they are."""
+        terminal, term = self.terminal, self.terminal.dialect.term
+        if profile._replace(size=None) == terminal.profile._replace(size=None):
+            terminal.profile = profile
+            return
+        terminal.adopt(profile)
+        self._match_erase()
+        self.on_reshaped()
+        if terminal.dialect.term != term:
+            self.on_new_term()
+
+    def reset(self) -> None:
+        self._source.stream.give_up()
+        hard_reset(self.terminal)
+        self.terminal.clear_scrollback()
+        for callback in self.on_reset:
+            callback()
+        self.changed()
+
+    def resize(self, size: Size) -> None:
+        if size != self.terminal.size:
+            self.terminal.resize(size)
+            self._follow_window()
+            self.on_reshaped()
+        self.changed()
+
+    def show_text(self, text: str) -> None:
+        """From the start of a row on the screen, wherever the console's output goes."""
+        fresh_line = "\n" if self.terminal.grid.x else ""
+        self._show(Source(self.terminal), f"{fresh_line}{text}\n".encode(self.terminal.encoding, "replace"))
+
+    def show_notice(self, notice: str) -> None:
+        self.show_text(f"[wscons: {notice}]")
+
+    def press(self, press: KeyPress, user: int | None = None) -> None:
+        if press.key == "Backspace":
+            self._match_erase()  # agetty and login put DEL back, whatever the terminal
+        with suppress(OSError):
+            self.send(encode_key(self.terminal, press), user)
+
+    def send(self, keys: bytes, user: int | None = None) -> None:
+        """Raises OSError when too much is waiting."""
+        self.endpoint.send(keys)
+
+    def report(self, data: bytes) -> None:
+        """Input that the program asked for and that nobody typed. It is dropped if the program does not read."""
+        if self.endpoint.unread < _REPORT_BACKLOG:
+            with suppress(OSError):
+                self.endpoint.send(data)
+
+    def is_prompting(self) -> bool:
+        """Whether keys would go to a prompt, and not to the pty."""
+        return False
+
+    def changed(self) -> None:
+        for observer in self.observers:
+            observer()
+
+    def _take_output(self, data: bytes) -> None:
+        self.output_bytes += len(data)
+        self._show(self._source, data)
+
+    def _show(self, source: Source, data: bytes) -> None:
+        if replies := source.show(data, time.monotonic()):
+            source.answer(replies)
+        self.changed()
+
+    def _wanted_window(self) -> Size:
+        return self.terminal.size
+
+    def _follow_window(self) -> None:
+        if (window := self._wanted_window()) != self._window:
+            self._window = window
+            self.endpoint.set_size(window)
+
+    def _match_erase(self) -> None:
+        terminal = self.terminal
+        self.endpoint.set_erase(terminal.dialect.keys.plain["Backspace"].encode(), utf8=terminal.encoding == "utf-8")

@@ -1,0 +1,1 @@
+"""What the person at the keyboard and mouse does: hotkeys, scrolling back, searching, selecting."""

@@ -1,0 +1,64 @@
+"""Tells the loop when the kernel's devices come, go or change."""
+
+import socket
+from collections.abc import Callable
+from typing import Any
+
+from wscons._background import in_background
+from wscons._core import lib
+from wscons._loop import READABLE, Loop
+
+_KERNEL_AND_UDEV = 0b11  # uevent groups; udev's word comes once it has set the device's permissions
+_LONGEST = 16384
+
+
+def _load_parser() -> Any:
+    from pyroute2.netlink.uevent import MarshalUevent
+
+    return MarshalUevent()
+
+
+class Uevents:
+    """pyroute2 reads the messages. It is slow to import and large, so that waits for the first one that matters.
+
+    `on_event` is given a message's properties, or none at all for "look at everything again".
+    """
+
+    def __init__(self, loop: Loop, subsystems: list[str], on_event: Callable[[dict[str, str]], object]) -> None:
+        self._loop, self._on_event = loop, on_event
+        self._marks = [f"\0SUBSYSTEM={subsystem}\0".encode() for subsystem in subsystems]
+        self._parser: Any = None
+        self._parser_asked_for = False
+        self._socket = socket.socket(
+            socket.AF_NETLINK, socket.SOCK_DGRAM | socket.SOCK_NONBLOCK, lib.NETLINK_KOBJECT_UEVENT
+        )
+        self._socket.bind((0, _KERNEL_AND_UDEV))
+        loop.watch(self._socket.fileno(), READABLE, self._read)
+
+    def close(self) -> None:
+        self._loop.forget(self._socket.fileno())
+        self._socket.close()
+
+    def _read(self, _events: int) -> None:
+        try:
+            message = self._socket.recv(_LONGEST)
+        except BlockingIOError:
+            return
+        except OSError:  # an overrun: the one that matters may be among the lost
+            self._on_event({})
+            return
+        if any(mark in message for mark in self._marks):
+            self._on_event(self._properties(message))
+
+    def _properties(self, message: bytes) -> dict[str, str]:
+        if not self._parser_asked_for:
+            self._parser_asked_for = True
+            in_background(self._loop, _load_parser, self._take_parser)
+        try:
+            events = list(self._parser.parse(message)) if self._parser else []
+        except UnicodeDecodeError:
+            events = []
+        return {key: value for event in events for key, value in event.items() if isinstance(value, str)}
+
+    def _take_parser(self, parser: Any) -> None:
+        self._parser = None if isinstance(parser, Exception) else parser
