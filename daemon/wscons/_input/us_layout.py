@@ -33,11 +33,18 @@ _CHARACTERS = {
     _code("SPACE"): "  ",
 }
 
-_NAMED = {
+FUNCTION_KEYS = {_code(f"F{number}"): f"F{number}" for number in range(1, 13)}
+
+# Whatever the modifiers.
+_FIXED = {
     _code("ESC"): "Escape",
     **{_code(name.upper()): name for name in ("Enter", "Backspace", "Tab", "Up", "Down", "Left", "Right")},
     **{_code(name.upper()): name for name in ("Home", "End", "PageUp", "PageDown", "Insert", "Delete")},
-    **{_code(f"F{number}"): f"F{number}" for number in range(1, 13)},
+    **FUNCTION_KEYS,
+    _code("SCROLLLOCK"): "ScrollLock",
+    **{_code(name): sign for name, sign in {"KPLEFTPAREN": "(", "KPRIGHTPAREN": ")", "KPPLUSMINUS": "±"}.items()},
+    _code("DOLLAR"): "$",
+    _code("EURO"): "€",
 }
 
 # The legend, which Num Lock selects, then the meaning without it.
@@ -50,7 +57,7 @@ _KEYPAD = {
     _code("KPMINUS"): ("-", "-"),
     _code("KPASTERISK"): ("*", "*"),
     _code("KPSLASH"): ("/", "/"),
-    _code("KPCOMMA"): (",", ","),
+    _code("KPCOMMA"): (",", "."),  # the period of a Brazilian keypad
     _code("KPEQUAL"): ("=", "="),
 }
 
@@ -65,11 +72,17 @@ CHORDS: dict[str, tuple[int, ...]] = {
 }
 
 
+def on_key(code: int, key: str, modifiers: Modifiers, *, num_lock: bool) -> KeyPress:
+    """A press of `key` under any layout: the keypad is known by its place."""
+    return KeyPress(key, modifiers, _KEYPAD[code][0], num_lock) if code in _KEYPAD else KeyPress(key, modifiers)
+
+
 def key_press(code: int, modifiers: Modifiers, *, caps_lock: bool, num_lock: bool) -> KeyPress | None:
     shift = Modifiers.SHIFT in modifiers
     if pair := _CHARACTERS.get(code):
         return KeyPress(pair[shift != (caps_lock and pair.isalpha())], modifiers)
     if code in _KEYPAD:
         legend, meaning = _KEYPAD[code]
-        return KeyPress(legend if num_lock and not shift else meaning, modifiers, legend, num_lock)
-    return KeyPress(_NAMED[code], modifiers) if code in _NAMED else None
+        numeric = num_lock and not shift and len(meaning) > 1
+        return on_key(code, legend if numeric else meaning, modifiers, num_lock=num_lock)
+    return KeyPress(_FIXED[code], modifiers) if code in _FIXED else None

@@ -1,0 +1,22 @@
+"""The US layout that needs no library."""
+
+from evdev import ecodes
+
+from wscons._input import us_layout
+from wscons._keymaps.keymap import Keymap
+from wscons._keymaps.table import Role, TableTranslator
+from wscons._keys import KeyPress
+
+_ROLES = {code: Role[str(modifier.name)] for code, modifier in us_layout.MODIFIER_KEYS.items()}
+_ROLES |= {ecodes.KEY_CAPSLOCK: Role.CAPS_LOCK, ecodes.KEY_NUMLOCK: Role.NUM_LOCK}
+
+
+class _UsTranslator(TableTranslator):
+    def _role(self, code: int) -> Role | None:
+        return _ROLES.get(code)
+
+    def meaning(self, code: int) -> KeyPress | None:
+        return us_layout.key_press(code, self.modifiers, caps_lock=self.caps_lock, num_lock=self.num_lock)
+
+
+BUILTIN = Keymap("us", ("us",), _UsTranslator)

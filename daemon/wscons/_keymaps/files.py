@@ -1,0 +1,40 @@
+"""Reads the files that people edit: keymaps, and lists of shell variables."""
+
+import codecs
+import os
+import re
+import stat
+from pathlib import Path
+
+_MAX_SETTINGS_BYTES = 64 * 1024
+_MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32"}
+_MARKS |= {codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
+_ASSIGNMENT = re.compile(r"\s*(?:export\s+)?(\w+)\s*=([^#;]*)")
+_QUOTES = re.compile("[\"'“”‘’]")
+
+
+def read_regular_file(path: Path, limit: int) -> bytes:
+    """One byte more than `limit`, if it has them. Opening a device can have effects, and reading a FIFO would wait."""
+    if not stat.S_ISREG(path.stat().st_mode):
+        raise OSError("It is not a regular file")
+    with open(os.open(path, os.O_RDONLY | os.O_NONBLOCK | os.O_NOCTTY), "rb") as file:
+        return file.read(limit + 1) or b""
+
+
+def decode(data: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
+    return re.sub("\r\n?", "\n", data.decode(encoding, "replace").replace("\ufeff", "")).rstrip("\0\x1a")
+
+
+def read_text(path: Path, limit: int = _MAX_SETTINGS_BYTES) -> str:
+    """Empty if it cannot be read."""
+    try:
+        return decode(read_regular_file(path, limit))
+    except (OSError, ValueError):
+        return ""
+
+
+def read_variables(path: Path) -> dict[str, str]:
+    """No value that we read can hold a quote, `#` or `;`, so this need not be a shell."""
+    matches = filter(None, map(_ASSIGNMENT.match, read_text(path).replace("\\\n", "").split("\n")))
+    return {match[1]: _QUOTES.sub("", match[2]).strip() for match in matches}

@@ -1,0 +1,79 @@
+"""Compiles XKB keymaps, from names or from text."""
+
+import re
+from functools import partial
+from typing import Any
+
+from wscons._errors import UserError
+from wscons._keymaps.keymap import Keymap, LayoutNames
+from wscons._keymaps.libxkb import in_new_context, library
+from wscons._keymaps.xkb_abi import ffi
+from wscons._keymaps.xkb_state import XkbTranslator, latin_layouts
+
+MAX_LAYOUTS = 4
+LISTED_IN = "/usr/share/X11/xkb/rules/evdev.lst"
+_TEXT_FORMAT = 1
+
+
+def from_names(names: LayoutNames) -> tuple[Keymap, list[str]]:
+    """The keymap, and libxkbcommon's complaints about names that it ignored."""
+    layouts, variants = (names.layout or "us").split(","), (names.variant or "").split(",")
+    variants += [""] * (len(layouts) - len(variants))
+    pairs = [(layout, variant) for layout, variant in zip(layouts, variants, strict=False) if layout]
+    if any(variants[len(layouts) :]):
+        raise UserError(f"{names.variant} is more variants than {names.layout} has layouts", "give one for each")
+    if not 0 < len(pairs) <= MAX_LAYOUTS:
+        raise UserError(f"{names.layout} is {len(pairs)} layouts", f"give from 1 to {MAX_LAYOUTS}")
+    compiled, ignored = _compile(pairs, names)
+    if not latin_layouts(compiled):  # nobody could log in
+        if len(pairs) == MAX_LAYOUTS:
+            raise UserError(f"none of the layouts {names.layout} has Latin letters", "put us in place of one")
+        pairs.insert(0, ("us", ""))
+        compiled, ignored = _compile(pairs, names)
+    titles = _titles(pairs)
+    return _keymap(",".join(titles), titles, compiled), ignored
+
+
+def from_text(name: str, text: str) -> Keymap:
+    lib = library()
+    outcome = in_new_context(lambda context: lib.xkb_keymap_new_from_string(context, text.encode(), _TEXT_FORMAT, 0))
+    if not outcome.made:
+        cure = "write a complete one with `xkbcli compile-keymap`"
+        raise UserError(f"cannot load keymap {name}: {_reason(outcome.messages)}", cure)
+    compiled = ffi.gc(outcome.made, lib.xkb_keymap_unref)
+    if not (count := lib.xkb_keymap_num_layouts(compiled)):
+        raise UserError(f"cannot load keymap {name}: it gives no key a meaning", "fill in its xkb_symbols")
+    given = (lib.xkb_keymap_layout_get_name(compiled, layout) for layout in range(count))
+    titles = (ffi.string(title).decode(errors="replace") if title else name for title in given)
+    return _keymap(name, tuple("".join(filter(str.isprintable, title[:100])) for title in titles), compiled)
+
+
+def _titles(pairs: list[tuple[str, str]]) -> tuple[str, ...]:
+    return tuple(f"{layout}({variant})" if variant else layout for layout, variant in pairs)
+
+
+def _keymap(name: str, titles: tuple[str, ...], compiled: Any) -> Keymap:
+    # A few layouts bring a second group of their own.
+    count = library().xkb_keymap_num_layouts(compiled)
+    return Keymap(name, (titles + titles[-1:] * count)[:count], partial(XkbTranslator, compiled))
+
+
+def _compile(pairs: list[tuple[str, str]], names: LayoutNames) -> tuple[Any, list[str]]:
+    lib = library()
+    layout, variant = map(",".join, zip(*pairs, strict=True))
+    fields = ("evdev", names.model or "pc105", layout, variant, names.options or "")
+    strings = [ffi.new("char[]", field.encode()) for field in fields]  # they must outlive the call
+    rule_names = ffi.new("struct xkb_rule_names *", strings)
+    outcome = in_new_context(lambda context: lib.xkb_keymap_new_from_names(context, rule_names, 0))
+    if outcome.made:
+        ignored = [message for message in outcome.messages if "Unrecognized RMLVO" in message]
+        return ffi.gc(outcome.made, lib.xkb_keymap_unref), ignored
+    problem = f"cannot load layout {','.join(_titles(pairs))}"
+    if not outcome.has_data or any("rules/evdev" in message for message in outcome.messages):
+        raise UserError(f"{problem}: the XKB data files are missing", "install xkb-data")
+    raise UserError(f"{problem}: {_reason(outcome.messages)}", f"layouts and variants are listed in {LISTED_IN}")
+
+
+def _reason(messages: list[str]) -> str:
+    first = re.sub(r"^(\d+):\d+:", r"line \1:", messages[0].strip()) if messages else "libxkbcommon refuses it"
+    return first[:1].lower() + first[1:]

@@ -1,0 +1,171 @@
+"""Turns key codes into key presses under an XKB keymap."""
+
+import string
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from evdev import ecodes
+
+from wscons._input import us_layout
+from wscons._keymaps import keysyms
+from wscons._keymaps.compose import Composer, starts_sequence
+from wscons._keymaps.keymap import SCROLL_LOCK, Translator
+from wscons._keymaps.libxkb import library
+from wscons._keymaps.xkb_abi import ffi
+from wscons._keys import KeyPress, Modifiers
+
+_EVDEV_OFFSET = 8
+_UP, _DOWN = range(2)
+_SHIFT, _LOCK, _CONTROL, _ALT, _NUM_LOCK = (1 << bit for bit in range(5))  # the last two are Mod1 and Mod2
+_MODIFIER_BITS = {_SHIFT: Modifiers.SHIFT, _CONTROL: Modifiers.CTRL, _ALT: Modifiers.ALT}
+_DEPRESSED, _LATCHED, _LOCKED, _EFFECTIVE = (1 << bit for bit in range(4))  # components of a state's modifiers
+_OF_LAYOUT = 4  # a shift that makes them those of its layout
+_CTRL_OR_ALT = Modifiers.CTRL | Modifiers.ALT
+
+
+class _Masks(NamedTuple):
+    depressed: int = 0
+    latched: int = 0
+    locked: int = 0
+    depressed_layout: int = 0
+    latched_layout: int = 0
+    locked_layout: int = 0
+
+
+class _State:
+    """An xkb_state."""
+
+    def __init__(self, keymap: Any, masks: _Masks) -> None:
+        self._lib = library()
+        self._state = ffi.gc(self._lib.xkb_state_new(keymap), self._lib.xkb_state_unref)
+        self.set(masks)
+
+    def set(self, masks: _Masks) -> None:
+        self._lib.xkb_state_update_mask(self._state, *masks)
+
+    def masks(self) -> _Masks:
+        parts = (_DEPRESSED, _LATCHED, _LOCKED)
+        return _Masks(*map(self.modifiers, parts), *map(self.layout, parts))
+
+    def modifiers(self, components: int) -> int:
+        return int(self._lib.xkb_state_serialize_mods(self._state, components))
+
+    def layout(self, components: int) -> int:
+        return int(self._lib.xkb_state_serialize_layout(self._state, components << _OF_LAYOUT))
+
+    def move(self, code: int, direction: int) -> None:
+        self._lib.xkb_state_update_key(self._state, code + _EVDEV_OFFSET, direction)
+
+    def keysym(self, code: int) -> int:
+        return int(self._lib.xkb_state_key_get_one_sym(self._state, code + _EVDEV_OFFSET))
+
+
+def latin_layouts(keymap: Any) -> list[int]:
+    """Those with most of a to z on plain keys: some Latin layouts keep a few for AltGr."""
+    letters = set(map(ord, string.ascii_lowercase))
+    states = (_State(keymap, _Masks(locked_layout=index)) for index in range(library().xkb_keymap_num_layouts(keymap)))
+    found = (letters.intersection(map(state.keysym, range(ecodes.KEY_SPACE))) for state in states)
+    return [index for index, present in enumerate(found) if len(present) > len(letters) / 2]
+
+
+class XkbTranslator(Translator):
+    def __init__(self, keymap: Any, caps_lock: bool, num_lock: bool) -> None:
+        self._keymap = keymap
+        self._latin = latin_layouts(keymap)
+        self._state = _State(keymap, _Masks(locked=_LOCK * caps_lock | _NUM_LOCK * num_lock))
+        self._composer = Composer()
+
+    @property
+    def modifiers(self) -> Modifiers:
+        held = self._state.modifiers(_DEPRESSED | _LATCHED)
+        return Modifiers(sum(modifier for bit, modifier in _MODIFIER_BITS.items() if held & bit))
+
+    @property
+    def caps_lock(self) -> bool:
+        return bool(self._state.modifiers(_LOCKED) & (_LOCK | _SHIFT))
+
+    @property
+    def num_lock(self) -> bool:
+        return bool(self._state.modifiers(_LOCKED) & _NUM_LOCK)
+
+    @property
+    def layout(self) -> int:
+        return self._state.layout(_EFFECTIVE)
+
+    def next_layout(self) -> None:
+        masks = self._state.masks()
+        self._state.set(masks._replace(locked_layout=masks.locked_layout + 1))  # the library wraps it
+
+    @property
+    def composing(self) -> bool:
+        return self._composer.active
+
+    def stop_composing(self) -> None:
+        self._composer.abandon()
+
+    def meaning(self, code: int) -> KeyPress | None:
+        keysym, modifiers = self._state.keysym(code), self.modifiers
+        if keysym in keysyms.SERVER_ACTIONS:
+            keysym = self._keysym_without_ctrl_and_alt(code, self.layout)
+        key = keysyms.key_of(keysym)
+        if not keysym and code == ecodes.KEY_SCROLLLOCK:
+            key = SCROLL_LOCK
+        if modifiers & _CTRL_OR_ALT:
+            if self.layout not in self._latin and (keysym in keysyms.DEAD or (key and len(key) == 1)):
+                if not self._latin:
+                    return us_layout.key_press(code, modifiers, caps_lock=self.caps_lock, num_lock=self.num_lock)
+                keysym = self._keysym_without_ctrl_and_alt(code, self._latin[0])
+                key = keysyms.key_of(keysym)
+            key = key or keysyms.accent_of(keysym)
+        return us_layout.on_key(code, key, modifiers, num_lock=self.num_lock) if key else None
+
+    def _keysym_without_ctrl_and_alt(self, code: int, layout: int) -> int:
+        others = self._state.modifiers(_EFFECTIVE) & ~(_CONTROL | _ALT)
+        return _State(self._keymap, _Masks(others, locked_layout=layout)).keysym(code)
+
+    def press(self, code: int) -> list[KeyPress]:
+        keysym = self._state.keysym(code)
+        presses = self._compose(keysym, self.meaning(code))
+        self._state.move(code, _DOWN)
+        # XKB turns a lock off only when its key comes up, which makes a quick typist write "HEllo".
+        if keysym in keysyms.LOCKS and not self._effect_of_holding(code):
+            self._state.move(code, _UP)
+        return presses
+
+    def _compose(self, keysym: int, press: KeyPress | None) -> list[KeyPress]:
+        itself = [press] if press else []
+        if self.modifiers & _CTRL_OR_ALT:
+            if press:
+                self.stop_composing()
+            return itself
+        if not (starts_sequence(keysym) or (press and self.composing)):
+            return itself
+        if not press or len(press.key) == 1:
+            return list(map(KeyPress, self._composer.feed(keysym)))
+        abandoned = self._composer.abandon()
+        return [] if press.key in ("Backspace", "Escape") else [*map(KeyPress, abandoned), press]
+
+    def release(self, code: int) -> None:
+        self._state.move(code, _UP)
+
+    def hold_only(self, codes: Iterable[int]) -> None:
+        old = self._state.masks()
+        alone = _Masks(locked_layout=old.locked_layout)
+        state, depressed, depressed_layout = _State(self._keymap, alone), 0, 0
+        for code in codes:
+            if effect := self._effect_of_holding(code):
+                state.set(alone)  # each as if by itself: together they might be the chord that switches layout
+                state.move(code, _DOWN)
+                depressed |= effect.depressed
+                depressed_layout = effect.depressed_layout or depressed_layout
+        state.set(alone._replace(depressed=depressed, locked=old.locked, depressed_layout=depressed_layout))
+        self._state = state
+
+    def _effect_of_holding(self, code: int) -> _Masks | None:
+        """None unless the key is a modifier, whose effect ends with its release."""
+        before = _Masks(locked_layout=self._state.layout(_LOCKED))
+        trial = _State(self._keymap, before)
+        trial.move(code, _DOWN)
+        held = trial.masks()
+        trial.move(code, _UP)
+        return held if held != before == trial.masks() else None
