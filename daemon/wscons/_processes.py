@@ -2,6 +2,7 @@
 
 import os
 import select
+import signal
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -33,6 +34,19 @@ def session_on(terminal: int) -> int | None:
             if os.getsid(pid) == pid and Process.read(pid).terminal == terminal:
                 return pid
     return None
+
+
+def signal_session(session: int, number: int) -> None:
+    """Every process in it, but never this one or init."""
+    for pid in pids():
+        with suppress(OSError):
+            if pid not in (1, os.getpid()) and os.getsid(pid) == session:
+                pidfd = os.pidfd_open(pid)
+                try:
+                    if os.getsid(pid) == session:  # the number may have passed to another process
+                        signal.pidfd_send_signal(pidfd, number)
+                finally:
+                    os.close(pidfd)
 
 
 class ExitWatch:

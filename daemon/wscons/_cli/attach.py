@@ -12,7 +12,6 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
-from wscons._cli import common
 from wscons._cli.window import show, window_size
 from wscons._control.link import Link
 from wscons._errors import UserError
@@ -120,7 +119,7 @@ class _Session:
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    common.add_console_option(parser)
+    parser.add_argument("--console", metavar="N", type=int, default=0, help="default: 0")
     parser.add_argument("--read-only", action="store_true", help="watch, and send no keys")
     parser.set_defaults(run=lambda options: attach(options.console, read_only=options.read_only))
 

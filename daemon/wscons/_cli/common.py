@@ -10,6 +10,7 @@ from contextlib import suppress
 from itertools import chain
 from typing import Any, NoReturn
 
+from wscons._control.paths import CONSOLE_VARIABLE
 from wscons._errors import UserError, cause
 
 
@@ -36,7 +37,8 @@ def add_version(parser: argparse.ArgumentParser) -> None:
 
 
 def add_console_option(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--console", metavar="N", type=int, default=0, help="default: 0")
+    here = os.environ.get(CONSOLE_VARIABLE) or 0
+    parser.add_argument("--console", metavar="N", type=int, default=here, help=f"default: ${CONSOLE_VARIABLE}, else 0")
 
 
 def _complain(program: str, message: str) -> None:
@@ -65,7 +67,7 @@ def run(program: str, body: Callable[[], int | None]) -> int:
 
 
 def format_screen(screen: dict[str, Any], kind: str) -> bytes:
-    text = json.dumps(screen, ensure_ascii=False) if kind == "json" else "\n".join(screen["lines"])
+    text = json.dumps(screen, ensure_ascii=False) if kind == "json" else "\n".join(screen.get("scrollback", []) + screen["lines"])
     return f"{text}\n".encode()
 
 

@@ -23,9 +23,12 @@ def _lines(status: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield "vt", f"{vt['number']}, {'in front' if vt['in_front'] else 'away'}"
     yield "font", "{name}, {width}x{height}".format(**status["font"])
     for device in status["input_devices"]:
-        yield "keyboard", "{path}, {name}".format(**device)
+        yield device["kind"], "{path}, {name}".format(**device)
+    if keyboard := status["keyboard"]:
+        yield "keymap", "{keymap}; repeats after {repeat_delay} ms, {repeat_rate} a second".format(**keyboard)
     for console in status["consoles"]:
-        yield "console", "{number}, {tty}, {dialect}, {encoding}, {size[cols]}x{size[rows]}".format(**console)
+        modes = "".join(f", {mode.replace('_', ' ')}" for mode in ("visible", "raw_keys", "raw_mouse") if console[mode])
+        yield "console", "{number}, {tty}, {dialect}, {encoding}, {size[cols]}x{size[rows]}".format(**console) + modes
     yield "capture", _CAPTURE[status["capture"]]
     if prompt := status["prompt"]:
         yield "prompt", "{name}, pid {pid}".format(**prompt) + ", has the keys" * prompt["has_keys"]

@@ -28,7 +28,8 @@ class VirtualConsole:
         self.observers: list[Callable[[], None]] = []  # told when the screen may have changed
         self.on_new_term: Callable[[], None] = lambda: None
         self.on_reshaped: Callable[[], None] = lambda: None
-        self.on_reset: list[Callable[[], None]] = []
+        self.on_reset: Callable[[], None] = lambda: None
+        self.on_forget: list[Callable[[], None]] = []  # told to drop whatever they keep of its text
         self.output_bytes = 0
         self._source = Source(terminal, CONSOLE)
         self._source.answer = self.report
@@ -59,8 +60,13 @@ class VirtualConsole:
     def reset(self) -> None:
         self._source.stream.give_up()
         hard_reset(self.terminal)
+        self.on_reset()
+        self.forget()
+
+    def forget(self) -> None:
+        """What one login left is not for the next."""
         self.terminal.clear_scrollback()
-        for callback in self.on_reset:
+        for callback in self.on_forget:
             callback()
         self.changed()
 

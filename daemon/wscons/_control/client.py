@@ -4,6 +4,7 @@ import os
 from typing import Any, Protocol, Self
 
 from wscons._control.font_client import FontMethods
+from wscons._control.input_client import InputMethods
 from wscons._control.link import Link
 from wscons._control.video_client import VideoMethods
 from wscons._png import encode_png
@@ -17,7 +18,7 @@ def _descriptor(file: int | _File) -> int:
     return file if isinstance(file, int) else file.fileno()
 
 
-class Connection(VideoMethods, FontMethods):
+class Connection(InputMethods, VideoMethods, FontMethods):
     """A connection to wsconsd, as `connect` returns it. Every failure is an OSError."""
 
     def __init__(self, runtime_dir: str | os.PathLike[str] | None = None) -> None:

@@ -11,6 +11,7 @@ from wscons._console.virtual import VirtualConsole
 from wscons._control.server import Answer, Client, Handler, Request
 from wscons._daemon.attachment import Attachment
 from wscons._daemon.font_calls import FontCalls
+from wscons._daemon.input_calls import InputCalls
 from wscons._daemon.status import status_of
 from wscons._daemon.system_calls import SystemCalls
 from wscons._daemon.video_calls import VideoCalls
@@ -43,6 +44,7 @@ class Calls:
             "attach": self._attach,
             "keys": self._keys,
             **SystemCalls(daemon).handlers,
+            **InputCalls(daemon).handlers,
             **VideoCalls(daemon).handlers,
             **FontCalls(daemon).handlers,
         }
@@ -64,8 +66,7 @@ class Calls:
     def _undo_login(self, console: VirtualConsole, user: int) -> None:
         if console is self._consoles.system:
             self._consoles.system.redirection.release_all(user)
-        console.terminal.clear_scrollback()
-        console.changed()
+        console.forget()
         if console.terminal.profile != self._trusted_profiles[console]:
             console.adopt(self._trusted_profiles[console])
             self._screen.fit()

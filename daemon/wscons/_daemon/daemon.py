@@ -16,6 +16,7 @@ from wscons._control.server import Server
 from wscons._daemon import runtime_dir
 from wscons._daemon.calls import Calls
 from wscons._daemon.command import start_command
+from wscons._daemon.controls import Controls
 from wscons._daemon.fonts import Fonts
 from wscons._daemon.lines import Lines
 from wscons._daemon.notices import warnings_on_screen
@@ -24,9 +25,9 @@ from wscons._daemon.publishing import linked, published
 from wscons._daemon.settings import Settings
 from wscons._daemon.stage import Stage
 from wscons._daemon.system import System
+from wscons._desk.bell import Bell
 from wscons._desk.view import View
 from wscons._emulator.terminal import Terminal
-from wscons._keys import KeyPress
 from wscons._loop import Loop
 from wscons._recording.recorder import Recorder
 
@@ -38,7 +39,7 @@ log = logging.getLogger(__name__)
 
 class Daemon:
     def __init__(self, settings: Settings) -> None:
-        self._settings, self.loop, self._resources = settings, Loop(), ExitStack()
+        self.settings, self.loop, self._resources = settings, Loop(), ExitStack()
         self._exits: list[int] = []
         self.seat: Seat | None = None
         self.system: System | None = None
@@ -62,7 +63,7 @@ class Daemon:
         return self._exits[0]
 
     def _start_consoles(self) -> None:
-        settings, loop, own = self._settings, self.loop, self._resources.enter_context
+        settings, loop, own = self.settings, self.loop, self._resources.enter_context
         # What can be refused comes before what must be given back.
         self.fonts = Fonts(settings)
         stage = Stage(loop, self._resources, settings, self.fonts)
@@ -74,6 +75,7 @@ class Daemon:
         console = self.consoles.system
         self.view = View(self.consoles)
         self.screen = stage.new_screen(self.consoles, self.view)
+        self.controls, self.bell = Controls(self), Bell(loop, self.consoles, self.view, settings.bell)
         own(warnings_on_screen(console, capturing=settings.capture))
         self._start_recorder()
 
@@ -87,10 +89,10 @@ class Daemon:
         stage.show(lines, self._take_seat)
 
     def _start_recorder(self) -> None:
-        if not self._settings.log_dir:
+        if not self.settings.log_dir:
             return
         console, terminal = self.consoles.system, self.consoles.system.terminal
-        recorder = Recorder(self._settings.log_dir.absolute(), self._folder / SPOOL, on_problem=log.warning)
+        recorder = Recorder(self.settings.log_dir.absolute(), self._folder / SPOOL, on_problem=log.warning)
         self.recorder = self._resources.enter_context(closing(recorder))
 
         def record(source: str, data: bytes) -> None:
@@ -100,7 +102,7 @@ class Daemon:
         console.taps.append(record)
         console.on_reshaped = lambda: recorder.record_terminal(terminal.profile, terminal.size)
         console.on_reshaped()
-        console.on_reset.append(recorder.record_reset)
+        console.on_reset = recorder.record_reset
 
     def _start_serving(self) -> Calls:
         own, folder = self._resources.enter_context, self._folder
@@ -111,21 +113,24 @@ class Daemon:
         self.owners = own(closing(Owners(self.loop, self.consoles)))
         calls = Calls(self)
         self.owners.guard(own(closing(Server(self.loop, folder, calls.handle, self.owners.admit))))
-        if self._settings.command:
-            start_command(self.loop, self._settings.command, system, runtime_dir=folder, on_exit=self._exits.append)
+        if self.settings.command:
+            start_command(self.loop, self.settings.command, system, runtime_dir=folder, on_exit=self._exits.append)
         _tell_systemd("READY=1")
         return calls
 
     def _take_seat(self, resources: ExitStack) -> None:
         from wscons._seat.seat import Seat  # evdev is slow to import, and other displays need none of it
 
-        def press(key: KeyPress) -> None:
-            self.screen.pacer.hurry()
-            self.consoles.visible.press(key)
-
-        seat = Seat(self.loop, press, self.screen.set_visible)
-        seat.take(resources, self._settings.vt, self._folder)
-        self.seat, self.screen.before_frame = seat, seat.check
+        controls = self.controls
+        seat = Seat(
+            self.loop,
+            controls.keyboard,
+            on_stroke=controls.stroke,
+            on_pointer=controls.point,
+            on_visible=self.screen.set_visible,
+        )
+        seat.take(resources, self.settings.vt, self._folder)
+        self.seat, self.screen.before_frame, self.bell.beep = seat, seat.check, seat.beep
         self.consoles.system.redirection.refuse(f"/dev/tty{seat.vt.number}")
         if self.system:
             self.system.prompts.use_vt(seat.vt.number, seat.check)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from wscons._console.virtual import VirtualConsole
     from wscons._daemon.daemon import Daemon
+    from wscons._input.keyboard import Keyboard
 
 
 def _console_status(daemon: Daemon, console: VirtualConsole) -> dict[str, Any]:
@@ -24,6 +25,18 @@ def _console_status(daemon: Daemon, console: VirtualConsole) -> dict[str, Any]:
         "owner": daemon.owners.of[console].owner,
         "visible": console is daemon.consoles.visible,
         "scrollback": terminal.grid.history.count,
+        "raw_keys": console in daemon.controls.raw_keys.holders,
+        "raw_mouse": console is daemon.controls.raw_mouse.console,
+    }
+
+
+def _keyboard_status(keyboard: Keyboard) -> dict[str, Any]:
+    return {
+        "keymap": keyboard.state.keymap.name,
+        "layout": keyboard.state.layout,
+        "locks": keyboard.state.locks._asdict(),
+        "repeat_delay": keyboard.repeat_delay,
+        "repeat_rate": keyboard.repeat_rate,
     }
 
 
@@ -35,7 +48,8 @@ def status_of(daemon: Daemon) -> dict[str, Any]:
         "pid": os.getpid(),
         **screen.describe(),
         "vt": seat and {"number": seat.vt.number, "in_front": seat.vt.in_front},
-        "input_devices": seat.keyboards.describe() if seat else [],
+        "input_devices": seat.devices.describe() if seat else [],
+        "keyboard": _keyboard_status(daemon.controls.keyboard) if daemon.controls.has_keyboard else None,
         "consoles": [_console_status(daemon, each) for each in daemon.consoles],
         "capture": ("held" if system.capture.held else "waiting") if system else "off",
         "prompt": system and asker and {"pid": asker.pid, "name": asker.name, "has_keys": system.prompts.has_keys},

@@ -26,13 +26,13 @@ class View:
         self.label = ""
         self.flash = False
         self._top: int | None = None  # None follows the output
-        self._marked: Span | None = None
+        self.marked: Span | None = None
         self._marked_text = ""
         self._canvas: Stream | None = None
         consoles.on_switch.append(lambda _: self._forget())
         for console in consoles:
             console.observers.append(partial(self._console_changed, console))
-            console.on_reset.append(partial(self._console_was_reset, console))
+            console.on_forget.append(partial(self._console_forgets, console))
 
     @property
     def terminal(self) -> Terminal:
@@ -70,14 +70,14 @@ class View:
         return Place(self.top + row, col)
 
     def mark(self, span: Span | None) -> None:
-        self._marked = span
+        self.marked = span
         self._marked_text = self._changeable_part()
         self.changed()
 
     def settle(self) -> None:
         """Typing goes back to the live screen, and puts the mouse's marks away."""
-        if self._top is not None or self._marked or self.pointer:
-            self._top = self._marked = self.pointer = None
+        if self._top is not None or self.marked or self.pointer:
+            self._top = self.marked = self.pointer = None
             self.changed()
 
     def changed(self) -> None:
@@ -86,9 +86,9 @@ class View:
 
     def scene(self) -> Scene:
         terminal, back = self.terminal, self.rows_back
-        if self._marked and self._changeable_part() != self._marked_text:
-            self._marked = None
-        if not (back or self._marked or self.pointer or self.label):
+        if self.marked and self._changeable_part() != self._marked_text:
+            self.marked = None
+        if not (back or self.marked or self.pointer or self.label):
             return Scene(terminal, terminal.grid, terminal.cursor_visible, self.flash)
         self._canvas = self._canvas or Stream(Terminal(Profile(_dialects.find("xterm")), terminal.size))
         self._canvas.terminal.resize(terminal.size)
@@ -104,14 +104,14 @@ class View:
 
     def _changeable_part(self) -> str:
         """A mark goes when a program overwrites it, which can happen only in its last screenful."""
-        if not self._marked:
+        if not self.marked:
             return ""
-        start, end = self._marked
+        start, end = self.marked
         return self.text.copy(Span(max(start, Place(end.row - self.terminal.grid.rows, 0)), end))
 
     def _draw_mark(self, grid: "Grid") -> None:
-        if self._marked:
-            (start, end), top = self._marked, self.top
+        if self.marked:
+            (start, end), top = self.marked, self.top
             for row in range(max(start.row, top), min(end.row + 1, top + grid.rows)):
                 first, last = start.col if row == start.row else 0, end.col if row == end.row else MAX_SIDE
                 lib.ws_view_invert(grid, row - top, first, last)
@@ -120,7 +120,7 @@ class View:
         """Without one, a screen that is scrolled back could be taken for one that has hung."""
         grid = canvas.terminal.grid
         if self.label:
-            covers_mark = self._marked and self._marked.end.row - self.top >= grid.rows - 1
+            covers_mark = self.marked and self.marked.end.row - self.top >= grid.rows - 1
             row, col, label = 1 if covers_mark else grid.rows, 1, f"\x1b[K{self.label}"
         elif back:
             label = f"[{back}/{self.terminal.grid.history.count}]"
@@ -137,12 +137,12 @@ class View:
                 self._top = None  # the scrollback has been cleared
             self.changed()
 
-    def _console_was_reset(self, console: VirtualConsole) -> None:
+    def _console_forgets(self, console: VirtualConsole) -> None:
         if console is self._consoles.visible:
             self._forget()
 
     def _forget(self) -> None:
         for callback in self.on_forget:
             callback()
-        self._top = self._marked = None
+        self._top = self.marked = None
         self.changed()

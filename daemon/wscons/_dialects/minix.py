@@ -78,4 +78,5 @@ DIALECT = Dialect(
     keys=KEYS,
     erase_keeps=style.FOREGROUND | style.BACKGROUND,
     underline_as_colour=True,
+    has_signal_keys=True,
 )

@@ -174,3 +174,4 @@ class Dialect:
     keeps_last_params: bool = False
     erase_keeps: int = 0  # the parts of the pen that erased cells take
     underline_as_colour: bool = False
+    has_signal_keys: bool = False

@@ -1,4 +1,4 @@
-"""Ties the keyboards and the screen to the VT: both are used only while it is in front."""
+"""Ties the input devices and the screen to the VT: both are used only while it is in front."""
 
 import logging
 import signal
@@ -7,33 +7,50 @@ from collections.abc import Callable
 from contextlib import ExitStack, closing
 from pathlib import Path
 
-from wscons._input.keyboards import Keyboards
-from wscons._keys import KeyPress, Modifiers
+from wscons._bindings import VT_KEYS
+from wscons._input.devices import Devices
+from wscons._input.keyboard import Keyboard
+from wscons._keys import RELEASE, KeyPress, Modifiers, Stroke
 from wscons._loop import Loop
+from wscons._pointing import PointerEvent
 from wscons._seat.recovery import restarts_in_background
 from wscons._seat.vt import borrowed_vt, front_is_free
 
 log = logging.getLogger(__name__)
 
-_SWITCH_KEYS = {f"F{number}": number for number in range(1, 13)}
 _SWITCH_TIMEOUT = 2.0
+
+
+def _vt_chosen_by(presses: list[KeyPress]) -> int | None:
+    return next((VT_KEYS.get(press.key) for press in presses if press.modifiers == Modifiers.CTRL | Modifiers.ALT), None)
 
 
 class Seat:
     """`on_visible` is told whether drawing is allowed; each True means that the screen must be drawn anew."""
 
-    def __init__(self, loop: Loop, on_key: Callable[[KeyPress], None], on_visible: Callable[[bool], None]) -> None:
-        self._loop, self._on_key, self._on_visible = loop, on_key, on_visible
+    def __init__(
+        self,
+        loop: Loop,
+        keyboard: Keyboard,
+        *,
+        on_stroke: Callable[[Stroke], None],
+        on_pointer: Callable[[PointerEvent], None],
+        on_visible: Callable[[bool], None],
+    ) -> None:
+        self._loop, self._keyboard = loop, keyboard
+        self._on_stroke, self.point, self._on_visible = on_stroke, on_pointer, on_visible
         self._deaf_until = 0.0
         self._has_keyboard = True
-        self._locks_shown: tuple[bool, bool] | None = None
+        self._locks_shown: object = None
+        keyboard.on_stroke = self._take_stroke
 
     def take(self, resources: ExitStack, vt_number: int | None, runtime_dir: Path) -> None:
         signal.signal(signal.SIGTSTP, signal.SIG_IGN)  # a stopped daemon would hold the keyboard for good
         self.vt = resources.enter_context(borrowed_vt(self._loop, vt_number, runtime_dir, self._come_or_go))
-        self.keyboards = resources.enter_context(closing(Keyboards(self._loop, self._handle_keys, self._scanned)))
+        self.devices = resources.enter_context(closing(Devices(self._loop, self._keyboard, self)))
         to_front = not restarts_in_background(runtime_dir) and front_is_free()
         self.vt.take(to_front=to_front)
+        self._show_locks()
         if to_front:
             self._loop.run_until(lambda: self.vt.in_front, _SWITCH_TIMEOUT)
         if not self.vt.in_front:
@@ -41,9 +58,16 @@ class Seat:
 
     def check(self) -> None:
         if self.vt.in_front and self.vt.retake_if_reset():
+            self._locks_shown = None
             self._on_visible(self.vt.in_front)
 
-    def _scanned(self, has_keyboard: bool) -> None:
+    def beep(self, hertz: int, seconds: float) -> bool:
+        """False if there is no speaker. The kernel ends the tone, so none is left on if the daemon dies."""
+        if self.vt.in_front and self.devices.has_speaker:
+            self.vt.make_tone(hertz, seconds)
+        return self.devices.has_speaker
+
+    def scanned(self, *, has_keyboard: bool) -> None:
         """With no keyboard that we can read, the kernel must hear Ctrl-Alt-Fn, or there would be no way out."""
         if has_keyboard != self._has_keyboard:
             self._has_keyboard = has_keyboard
@@ -53,27 +77,28 @@ class Seat:
 
     def _come_or_go(self, in_front: bool) -> None:
         self._deaf_until = 0.0
+        self._keyboard.state.cancel()
         if in_front:
-            self.keyboards.start()
+            self.devices.start()
         else:
-            self.keyboards.stop()
+            self.devices.stop()
         self._on_visible(in_front)
 
-    def _handle_keys(self, presses: list[KeyPress]) -> None:
-        self.check()
-        self._show_locks()
-        for press in presses:
-            if not self.vt.in_front or time.monotonic() < self._deaf_until:
-                return
-            if press.modifiers != Modifiers.CTRL | Modifiers.ALT or press.key not in _SWITCH_KEYS:
-                self._on_key(press)
-            elif _SWITCH_KEYS[press.key] != self.vt.number:
+    def _take_stroke(self, stroke: Stroke) -> None:
+        if stroke.action == RELEASE:
+            self._on_stroke(stroke)
+        elif self.vt.in_front and time.monotonic() >= self._deaf_until:
+            vt = _vt_chosen_by(stroke.presses)
+            if vt is None:
+                self._on_stroke(stroke)
+            elif vt != self.vt.number:
                 # What is typed from now on is meant for the other VT, even before the kernel has switched.
                 self._deaf_until = time.monotonic() + _SWITCH_TIMEOUT
-                self.vt.switch_to(_SWITCH_KEYS[press.key])
+                self.vt.switch_to(vt)
+        self._show_locks()
 
     def _show_locks(self) -> None:
-        state = self.keyboards.state
-        if self._locks_shown != (state.caps_lock, state.num_lock):
-            self._locks_shown = (state.caps_lock, state.num_lock)
-            self.vt.show_locks(caps_lock=state.caps_lock, num_lock=state.num_lock)
+        """Through the VT, so that the kernel lights every keyboard, and each VT keeps its own."""
+        if (locks := self._keyboard.state.locks) != self._locks_shown:
+            self._locks_shown = locks
+            self.vt.show_locks(caps=locks.caps, num=locks.num, scroll=locks.scroll)

@@ -16,6 +16,7 @@ from wscons._seat import recovery
 
 # 1 to 6 belong to gettys and 7 to display managers. Above 12 there is no function key to come back with.
 _SPARE_VTS = range(8, 13)
+_TIMER_HERTZ = 1193182  # a tone is given as a period of the PC's timer, on every architecture
 _RELEASE, _ACQUIRE = signal.SIGUSR1, signal.SIGUSR2
 
 
@@ -49,8 +50,11 @@ class VirtualTerminal:
     def switch_to(self, number: int) -> None:
         self._control(lib.VT_ACTIVATE, number)
 
-    def show_locks(self, *, caps_lock: bool, num_lock: bool) -> None:
-        self._control(lib.KDSETLED, caps_lock * lib.LED_CAP | num_lock * lib.LED_NUM)
+    def show_locks(self, *, caps: bool, num: bool, scroll: bool) -> None:
+        self._control(lib.KDSETLED, caps * lib.LED_CAP | num * lib.LED_NUM | scroll * lib.LED_SCR)
+
+    def make_tone(self, hertz: int, seconds: float) -> None:
+        self._control(lib.KDMKTONE, round(seconds * 1000) << 16 | _TIMER_HERTZ // hertz)
 
     def retake_if_reset(self) -> bool:
         """Whatever resets /dev/console resets the VT in front, and the kernel tells nobody. True if that happened."""

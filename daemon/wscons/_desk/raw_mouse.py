@@ -1,0 +1,98 @@
+"""A/UX's VIDEO_MOUSE: the mouse as packets in a console's input."""
+
+import errno
+from collections.abc import Callable
+
+from wscons._console.consoles import Consoles
+from wscons._console.virtual import VirtualConsole
+from wscons._pointing import MOUSE_ESCAPE, Button, Click, Motion, PointerEvent, Position
+
+_LONGEST_MOTION = 8192
+
+
+def _short(value: int) -> int:
+    return (value + 0x8000) % 0x10000 - 0x8000
+
+
+def _clamp(value: int, low: int, high: int) -> int:
+    return min(max(value, low), high)
+
+
+class RawMouse:
+    def __init__(self, consoles: Consoles, display_size: Callable[[], tuple[int, int]]) -> None:
+        self._consoles, self._display_size = consoles, display_size
+        self.console: VirtualConsole | None = None
+        self.holder: object = None
+        self._buttons_only = self._down = False
+        self._x = self._y = 0  # since the daemon started
+        self._asked_at = (0, 0)
+        self._tablet: tuple[int, int] | None = None
+        consoles.on_switch.append(self._let_go)
+
+    def attach(self, console: VirtualConsole, holder: object) -> None:
+        if self.console:
+            raise OSError(errno.EBUSY, f"the mouse is already in use on console {self.console.number} (end that first)")
+        self.console, self.holder, self._asked_at = console, holder, (self._x, self._y)
+        self._buttons_only = self._down = False
+
+    def detach(self, console: VirtualConsole) -> None:
+        if console is self.console:
+            self.console = self.holder = None
+
+    def choose(self, console: VirtualConsole, *, buttons_only: bool) -> None:
+        self._require(console)
+        self._buttons_only = buttons_only
+
+    def delta(self, console: VirtualConsole) -> tuple[int, int]:
+        self._require(console)
+        (x, y), self._asked_at = self._asked_at, (self._x, self._y)
+        return _clamp(self._x - x, -0x8000, 0x7FFF), _clamp(self._y - y, -0x8000, 0x7FFF)
+
+    def position(self, console: VirtualConsole) -> tuple[int, int]:
+        self._require(console)
+        return _short(self._x), _short(self._y)
+
+    def handle(self, event: PointerEvent) -> bool:
+        """True if the event was taken."""
+        motion = self._motion_in(event)
+        if self.console not in (None, self._consoles.visible):
+            return False  # what the mouse does on another console is not the holder's to know
+        self._x, self._y = self._x + motion.dx, self._y + motion.dy
+        if not self.console:
+            return False
+        if isinstance(event, Click) and event.button == Button.LEFT:  # the Macintosh had one
+            self._set_button(self.console, down=event.down)
+        elif any(motion) and not self._buttons_only:
+            self.console.report(self._packets(*motion))
+        return True
+
+    def _require(self, console: VirtualConsole) -> None:
+        if console is not self.console:
+            raise OSError(errno.EINVAL, f"console {console.number} is not in mouse mode (use VIDEO_MOUSE first)")
+
+    def _motion_in(self, event: PointerEvent) -> Motion:
+        if not isinstance(event, Position):
+            return event if isinstance(event, Motion) else Motion(0, 0)
+        width, height = self._display_size()
+        x, y = round(event.across * width), round(event.down * height)
+        (last_x, last_y), self._tablet = self._tablet or (x, y), (x, y)
+        return Motion(x - last_x, y - last_y)
+
+    def _set_button(self, console: VirtualConsole, *, down: bool) -> None:
+        if down != self._down:
+            self._down = down
+            console.report(bytes([MOUSE_ESCAPE, down]) if self._buttons_only else self._packets(0, 0))
+
+    def _let_go(self, left: VirtualConsole) -> None:
+        if left is self.console:
+            self._set_button(left, down=False)
+
+    def _packets(self, dx: int, dy: int) -> bytes:
+        """Each holds 7 bits an axis, so a long way takes several."""
+        dx, dy = (_clamp(distance, -_LONGEST_MOTION, _LONGEST_MOTION) for distance in (dx, dy))
+        packets = b""
+        while dx or dy or not packets:
+            x, y = _clamp(dx, -64, 63), _clamp(dy, -64, 63)
+            packets += bytes([MOUSE_ESCAPE, (not self._down) << 7 | y & 0x7F, 0x80 | x & 0x7F])
+            dx, dy = dx - x, dy - y
+        return packets

@@ -1,0 +1,195 @@
+"""The evdev devices. They are open only between start() and stop(), so no key can be read at any other time.
+
+They are not grabbed, which would take SysRq and the power button from the kernel.
+"""
+
+from __future__ import annotations
+
+import logging
+import os
+import select
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Protocol, TypeVar
+
+from evdev import InputDevice, InputEvent, ecodes
+
+from wscons._input.keyboard import Keyboard
+from wscons._input.mouse import Mouse
+from wscons._loop import READABLE, Loop
+from wscons._pointing import PointerEvent
+from wscons._uevents import Uevents
+
+log = logging.getLogger(__name__)
+
+T = TypeVar("T")
+
+_TYPING_KEYS = {ecodes.KEY_A, ecodes.KEY_ENTER, ecodes.KEY_KPENTER}
+_AXES = (ecodes.ABS_X, ecodes.ABS_Y)
+# python-evdev raises the second for a device whose name is not UTF-8, and the third for one that has just gone.
+_DEVICE_ERRORS = (OSError, UnicodeDecodeError, SystemError)
+
+
+class Listener(Protocol):
+    def check(self) -> None:
+        """Called before events are read. It may stop the devices."""
+
+    def scanned(self, *, has_keyboard: bool) -> None: ...
+
+    def point(self, event: PointerEvent) -> None: ...
+
+
+@dataclass
+class _Device:
+    path: str
+    evdev: InputDevice[str]
+    is_keyboard: bool
+    mouse: Mouse | None
+    overrun: bool = False
+
+
+def _mouse_of(device: InputDevice[str], abilities: dict[int, list[int]]) -> Mouse | None:
+    keys = abilities.get(ecodes.EV_KEY, [])
+    if ecodes.BTN_LEFT not in keys and ecodes.BTN_TOUCH not in keys:
+        return None
+    if not set(_AXES) <= set(abilities.get(ecodes.EV_ABS, [])):
+        return Mouse({}, is_touchpad=False) if ecodes.EV_REL in abilities else None
+    axes = {axis: device.absinfo(axis) for axis in _AXES}
+    is_direct = ecodes.BTN_TOOL_PEN in keys or ecodes.INPUT_PROP_DIRECT in device.input_props()
+    mouse = Mouse(
+        {axis: range(info.min, max(info.min, info.max) + 1) for axis, info in axes.items()},
+        is_touchpad=ecodes.BTN_TOOL_FINGER in keys and not is_direct,
+    )
+    for axis, info in axes.items():
+        mouse.place(axis, info.value)
+    return mouse
+
+
+def _is_button(code: int) -> bool:
+    return bool(ecodes.BTN_MISC <= code < ecodes.KEY_OK)
+
+
+class Devices:
+    def __init__(self, loop: Loop, keyboard: Keyboard, listener: Listener) -> None:
+        self._loop, self._keyboard, self._listener = loop, keyboard, listener
+        self._passed_over: set[int] = set()  # inodes: closing a device takes the kernel tens of milliseconds
+        self._speakers: set[str] = set()
+        self._open: dict[str, _Device] = {}
+        self._started = False
+        self._uevents = Uevents(loop, ["input"], self._take_uevent)
+        keyboard.has_unread_events = self._has_unread_keys
+
+    def start(self) -> None:
+        self._started = True
+        self._scan()
+
+    def stop(self) -> None:
+        self._started = False
+        for device in list(self._open.values()):
+            self._drop(device)
+
+    def close(self) -> None:
+        self.stop()
+        self._uevents.close()
+
+    @property
+    def has_speaker(self) -> bool:
+        return bool(self._speakers)
+
+    def describe(self) -> list[dict[str, str]]:
+        return [
+            {"path": path, "name": device.evdev.name, "kind": "keyboard" if device.is_keyboard else "mouse"}
+            for path, device in self._open.items()
+        ]
+
+    def _take_uevent(self, properties: dict[str, str]) -> None:
+        # A device announces several nodes, and only its event node is of use.
+        if self._started and (not properties or "input/event" in properties.get("DEVNAME", "")):
+            self._scan()
+
+    def _scan(self) -> None:
+        present = set(map(str, Path("/dev/input").glob("event*")))
+        self._speakers &= present
+        for path in sorted(present - self._open.keys()):
+            with suppress(*_DEVICE_ERRORS):
+                self._adopt(path)
+        self._listener.scanned(has_keyboard=any(device.is_keyboard for device in self._open.values()))
+
+    def _adopt(self, path: str) -> None:
+        inode = os.stat(path).st_ino
+        if inode in self._passed_over:
+            return
+        try:
+            evdev = InputDevice(path)
+        except UnicodeDecodeError:
+            log.warning("cannot use %s: its name is not UTF-8", path)
+            self._passed_over.add(inode)
+            return
+        abilities = evdev.capabilities(absinfo=False)
+        (self._speakers.add if ecodes.SND_TONE in abilities.get(ecodes.EV_SND, []) else self._speakers.discard)(path)
+        is_keyboard = not _TYPING_KEYS.isdisjoint(abilities.get(ecodes.EV_KEY, []))
+        device = _Device(path, evdev, is_keyboard, _mouse_of(evdev, abilities))
+        if not (device.is_keyboard or device.mouse):
+            self._passed_over.add(inode)
+            evdev.close()
+            return
+        self._synchronize(device, evdev.active_keys())
+        self._open[path] = device
+        self._loop.watch(evdev.fd, READABLE, lambda _: self._read(device))
+
+    def _synchronize(self, device: _Device, keys_down: list[int]) -> None:
+        if device.is_keyboard:
+            self._keyboard.synchronize(device.path, keys_down)
+        if device.mouse:
+            self._point(device.mouse.synchronize(keys_down))
+
+    def _drop(self, device: _Device) -> None:
+        del self._open[device.path]
+        self._loop.forget(device.evdev.fd)
+        self._synchronize(device, [])
+        self._keyboard.forget(device.path)
+        with suppress(OSError):
+            device.evdev.close()
+
+    def _is_open(self, device: _Device) -> bool:
+        return self._open.get(device.path) is device
+
+    def _read(self, device: _Device) -> None:
+        self._listener.check()
+        for event in self._ask(device, lambda: list(device.evdev.read())):
+            if self._is_open(device):  # handling an event may find that the VT has gone
+                self._handle(device, event)
+
+    def _ask(self, device: _Device, question: Callable[[], list[T]]) -> list[T]:
+        """A device that does not answer has been unplugged."""
+        try:
+            return question() if self._is_open(device) else []
+        except BlockingIOError:
+            return []
+        except _DEVICE_ERRORS:
+            self._drop(device)
+            self._scan()  # another device may have its name already
+            return []
+
+    def _handle(self, device: _Device, event: InputEvent) -> None:
+        if (event.type, event.code) == (ecodes.EV_SYN, ecodes.SYN_DROPPED):
+            device.overrun = True
+        elif device.overrun:
+            if event.type == ecodes.EV_SYN:
+                device.overrun = False
+                self._synchronize(device, self._ask(device, device.evdev.active_keys))
+        elif event.type == ecodes.EV_KEY and not _is_button(event.code):
+            if device.is_keyboard:
+                self._keyboard.handle(device.path, event.code, event.value)
+        elif device.mouse:
+            self._point(device.mouse.feed(event.type, event.code, event.value))
+
+    def _point(self, events: list[PointerEvent]) -> None:
+        for event in events:
+            self._listener.point(event)
+
+    def _has_unread_keys(self) -> bool:
+        keyboards = [device.evdev.fd for device in self._open.values() if device.is_keyboard]
+        return bool(select.select(keyboards, [], [], 0)[0])

@@ -1,0 +1,52 @@
+"""All keyboards as one: strokes, with what the keymap makes of them, and repeating."""
+
+from collections.abc import Callable, Collection
+
+from wscons._input.key_state import KeyState
+from wscons._keys import PRESS, RELEASE, REPEAT, Stroke
+from wscons._loop import Loop, Timer
+
+
+class Keyboard:
+    """Repeating is ours, because some devices do none and the rest differ in rate."""
+
+    def __init__(self, loop: Loop, state: KeyState, repeat_delay: int, repeat_rate: int) -> None:
+        self.state, self.repeat_delay, self.repeat_rate = state, repeat_delay, repeat_rate
+        self.on_stroke: Callable[[Stroke], None] = lambda _: None
+        self.has_unread_events: Callable[[], bool] = lambda: False
+        self._down: dict[str, set[int]] = {}
+        self._last_code = 0
+        self._repeater = Timer(loop, self._repeat)
+
+    def handle(self, device: str, code: int, action: int) -> None:
+        if action not in (PRESS, RELEASE):
+            return
+        down = self._down.setdefault(device, set())
+        (down.add if action == PRESS else down.discard)(code)
+        if (presses := self.state.handle(device, code, action)) and self.repeat_rate:
+            self._last_code = code
+            self._repeater.start(self.repeat_delay / 1000)
+        self.on_stroke(Stroke(code, action, presses))
+
+    def synchronize(self, device: str, codes_down: Collection[int]) -> None:
+        """When a device is opened, and after the kernel has dropped some of its events."""
+        self.state.synchronize(device, codes_down)
+        self._release(self._down.get(device, set()) - set(codes_down))
+        self._down[device] = set(codes_down)
+
+    def forget(self, device: str) -> None:
+        self.state.forget(device)
+        self._release(self._down.pop(device, set()))
+
+    def _release(self, codes: set[int]) -> None:
+        for code in sorted(codes):
+            self.on_stroke(Stroke(code, RELEASE, []))
+
+    def _repeat(self) -> None:
+        if not self.repeat_rate:
+            return
+        if self.has_unread_events():  # if the loop was held up, the release may be among them
+            self._repeater.start(0.25 / self.repeat_rate)
+        elif presses := self.state.repeat():
+            self._repeater.start(1 / self.repeat_rate)
+            self.on_stroke(Stroke(self._last_code, REPEAT, presses))
