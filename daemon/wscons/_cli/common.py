@@ -67,7 +67,11 @@ def run(program: str, body: Callable[[], int | None]) -> int:
 
 
 def format_screen(screen: dict[str, Any], kind: str) -> bytes:
-    text = json.dumps(screen, ensure_ascii=False) if kind == "json" else "\n".join(screen.get("scrollback", []) + screen["lines"])
+    text = (
+        json.dumps(screen, ensure_ascii=False)
+        if kind == "json"
+        else "\n".join(screen.get("scrollback", []) + screen["lines"])
+    )
     return f"{text}\n".encode()
 
 

@@ -8,7 +8,13 @@ _MOTION = 32
 
 
 def encode_mouse(
-    terminal: Terminal, button: int, cell: tuple[int, int], modifiers: Modifiers, *, up: bool = False, moved: bool = False
+    terminal: Terminal,
+    button: int,
+    cell: tuple[int, int],
+    modifiers: Modifiers,
+    *,
+    up: bool = False,
+    moved: bool = False,
 ) -> bytes:
     """Nothing if the program has not asked for this kind of event. `cell` is a column and a row, from 0."""
     tracking, encoding = terminal.mouse_tracking, terminal.mouse_encoding

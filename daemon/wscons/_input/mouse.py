@@ -66,7 +66,9 @@ class Mouse:
     def _follow_finger(self) -> list[PointerEvent]:
         if ecodes.BTN_TOUCH not in self._keys:
             return []
-        x, y = (self._axes[axis] * _PAD_WIDTH // len(self._ranges[ecodes.ABS_X]) for axis in (ecodes.ABS_X, ecodes.ABS_Y))
+        x, y = (
+            self._axes[axis] * _PAD_WIDTH // len(self._ranges[ecodes.ABS_X]) for axis in (ecodes.ABS_X, ecodes.ABS_Y)
+        )
         last_x, last_y = self._finger or (x, y)
         if ecodes.BTN_TOOL_DOUBLETAP in self._keys and not self._held:
             notches = int((last_y - y) / _PAD_NOTCH)

@@ -22,7 +22,9 @@ _SWITCH_TIMEOUT = 2.0
 
 
 def _vt_chosen_by(presses: list[KeyPress]) -> int | None:
-    return next((VT_KEYS.get(press.key) for press in presses if press.modifiers == Modifiers.CTRL | Modifiers.ALT), None)
+    return next(
+        (VT_KEYS.get(press.key) for press in presses if press.modifiers == Modifiers.CTRL | Modifiers.ALT), None
+    )
 
 
 class Seat:

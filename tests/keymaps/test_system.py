@@ -1,0 +1,113 @@
+import os
+
+import pytest
+
+from wscons._keymaps import LayoutNames, initial_keymap, keymap_from_names, libxkb, system_layout
+from wscons._keymaps.builtin import BUILTIN
+
+VCONSOLE, KEYBOARD = "etc/vconsole.conf", "etc/default/keyboard"
+
+
+def test_a_system_without_settings_has_us():
+    assert system_layout() == (LayoutNames("us"), "")
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        b'XKBMODEL=""\nXKBLAYOUT="de"\nXKBVARIANT="neo"\nBACKSPACE="guess"\n',
+        b"\xef\xbb\xbfXKBLAYOUT=de\r\nXKBVARIANT='neo'",
+        "XKBLAYOUT=“de”\r\nXKBVARIANT=neo\r\n".encode("utf-16"),
+        b"# f\xfcr uns\n#XKBLAYOUT=fr\nXKBLAYOUT=it\n export XKBLAYOUT = de # it's ours\nXKBVARIANT=neo;\rKEYMAP=fr\n",
+    ],
+)
+@pytest.mark.parametrize("file", [VCONSOLE, KEYBOARD])
+def test_settings_are_read_as_people_write_them(root, file, data):
+    (root / file).write_bytes(data)
+    assert system_layout() == (LayoutNames("de", "neo"), str(root / file))
+
+
+@pytest.mark.parametrize(
+    ("vconsole", "layout"), [("XKBLAYOUT=de", "de"), ("KEYMAP=de", "de"), ("KEYMAP=@kernel", "fr"), ("FONT=x", "fr")]
+)
+def test_vconsole_comes_first_if_it_names_a_layout(root, vconsole, layout):
+    (root / VCONSOLE).write_text(vconsole)
+    (root / KEYBOARD).write_text("XKBLAYOUT=fr")
+    assert keymap_from_names(LayoutNames()).name == layout
+
+
+def test_settings_without_a_layout_change_the_systems(root):
+    (root / KEYBOARD).write_text("XKBLAYOUT=de\nXKBVARIANT=neo")
+    assert keymap_from_names(LayoutNames(variant="nodeadkeys")).name == "de(nodeadkeys)"
+    assert keymap_from_names(LayoutNames("fr")).name == "fr"
+
+
+@pytest.mark.parametrize(
+    ("keymap", "name"),
+    [
+        ("de-latin1", "de"),
+        ("de-latin1-nodeadkeys", "de(nodeadkeys)"),
+        ("mac-de-latin1", "de"),
+        ("/usr/share/keymaps/fr-latin9.map.gz", "fr(latin9)"),
+        ("fr_CH-latin1", "ch(fr)"),
+        ("ru", "us,ru"),
+        ("uk", "gb"),
+        ("sg", "ch"),
+        ("jp106", "jp"),
+        ("br-abnt2", "br(abnt2)"),
+        ("us-alt-intl", "us(alt-intl)"),
+        ("dvorak", "us(dvorak)"),
+        ("dvorak-l", "us(dvorak-l)"),
+        ("dvorak-uk", "gb(dvorak)"),
+        ("dvorak-programmer", "us(dvp)"),
+    ],
+)
+def test_kernel_keymaps_become_layouts(root, keymap, name):
+    (root / "usr/share").mkdir(parents=True)
+    (root / "usr/share/X11").symlink_to("/usr/share/X11")
+    (root / VCONSOLE).write_text(f"KEYMAP={keymap}\n")
+    assert keymap_from_names(LayoutNames()).name == name
+
+
+@pytest.mark.parametrize(
+    ("keymap", "names"),
+    [("sg", ("ch", "de_nodeadkeys", None, "pc105")), ("bg_pho", ("us,bg", ",phonetic", "grp:shifts_toggle", "pc105"))],
+)
+def test_systemds_table_is_preferred(root, keymap, names):
+    (root / "usr/share/systemd").mkdir(parents=True)
+    (root / "usr/share/systemd/kbd-model-map").write_text(
+        "# a comment\nsg\tch\tpc105\tde_nodeadkeys\tterminate:ctrl_alt_bksp\n"
+        "bg_pho  bg,us  pc105  ,phonetic  terminate:ctrl_alt_bksp,grp:shifts_toggle,grp_led:scroll  bg\n"
+    )
+    (root / VCONSOLE).write_text(f"KEYMAP={keymap}\n")
+    assert system_layout()[0] == names
+
+
+def test_each_failure_at_start_falls_back_with_a_warning(root, caplog):
+    os.mkfifo(root / "fifo")
+    (root / KEYBOARD).write_text("XKBLAYOUT=fr")
+    assert initial_keymap(LayoutNames("klingon"), str(root / "fifo")).name == "fr"
+    (root / KEYBOARD).write_text("XKBLAYOUT=vulcan")
+    assert initial_keymap(LayoutNames(), "no\0file") is BUILTIN
+    expected = ["not a regular file", "klingon", "no file can have", f"{KEYBOARD}: cannot load layout vulcan"]
+    assert all(words in message for words, message in zip(expected, caplog.messages, strict=True))
+
+
+def test_an_unknown_option_at_start_does_not_cost_the_layout(caplog):
+    assert initial_keymap(LayoutNames("de", options="grp:nope"), None).name == "de"
+    assert ['ignoring the unknown keyboard option "grp:nope"' in message for message in caplog.messages] == [True]
+
+
+@pytest.mark.parametrize("package", ["libxkbcommon0", "xkb-data"])
+def test_a_missing_package_is_named_only_if_it_is_needed(root, monkeypatch, caplog, capfd, package):
+    if package == "xkb-data":
+        monkeypatch.setenv("XKB_CONFIG_ROOT", str(root / "nothing"))
+    else:
+        monkeypatch.setattr(libxkb, "SONAME", "libxkbcommon.so.absent")
+        libxkb.library.cache_clear()
+    (root / VCONSOLE).write_text("XKBLAYOUT=us\nXKBMODEL=pc105+inet\nXKBOPTIONS=terminate:ctrl_alt_bksp")
+    assert initial_keymap(LayoutNames(), None) is BUILTIN
+    assert caplog.messages == []
+    assert initial_keymap(LayoutNames("de"), None) is BUILTIN
+    assert [f"install {package}" in message for message in caplog.messages] == [True]
+    assert capfd.readouterr().err == ""
