@@ -63,7 +63,7 @@ def test_without_a_daemon(tmp_path, command, cause):
     ("command", "cause"),
     [
         (MEMORY, "a daemon is already running in "),
-        ("wscons dump --console 1", "there is no console 1"),
+        ("wscons dump --console 4", "there is no console 4"),
         ("wscons attach", "attach needs a terminal"),
         ("wscons redirect", "cannot redirect to this terminal: there is none"),
         ("wscons redirect missing", "cannot open missing: no such file or directory"),

@@ -1,7 +1,8 @@
 """What the daemon is asked to be."""
 
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from wscons._bindings import Bindings
 from wscons._emulator.terminal import Profile
@@ -45,3 +46,8 @@ class Settings(NamedTuple):
     debug_keys: bool = False
     signal_keys: bool | None = None  # None is on for minix alone
     bindings: Bindings = Bindings({})
+
+    problems: tuple[str, ...] = ()  # what was wrong with the file or the kernel's parameters, a line each
+    origins: Mapping[str, Any] = {}  # for `wscons config`; it can be sent as JSON
+    fallback: Callable[[], "Settings"] | None = None  # without the default file and the kernel's parameters
+    reload: Callable[[], "Settings"] | None = None  # reads everything again; a bad file is a UserError

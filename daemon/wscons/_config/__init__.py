@@ -1,0 +1,1 @@
+"""From flags, a file and kernel parameters to the daemon's settings."""

@@ -1,0 +1,111 @@
+"""Which sources a daemon heeds, and what becomes of their mistakes."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from wscons._config.entries import Entry, Problem, Source
+from wscons._config.kernel import read_kernel
+from wscons._config.merging import Merged
+from wscons._daemon.settings import Settings
+
+DEFAULT_FILE = Path("/etc/wscons/wscons.toml")
+_MAX_PROBLEMS = 10  # more would scroll the first off the screen
+
+
+class Machine(NamedTuple):
+    """What configures the machine's own console."""
+
+    file: Path = DEFAULT_FILE
+    command_line: Path = Path("/proc/cmdline")
+    is_root: bool = os.geteuid() == 0
+
+
+class Sources(NamedTuple):
+    flags: Sequence[Entry] = ()
+    named_file: Path | None = None
+    machine: Machine | None = None
+    command: Sequence[str] = ()
+
+    @property
+    def file(self) -> Path | None:
+        return self.named_file or (self.machine.file if self.machine else None)
+
+    def read(self) -> tuple[Merged, list[Problem]]:
+        """Whatever is bad is left out."""
+        entries, problems = list(self.flags), list[Problem]()
+        found = [read_kernel(self.machine.command_line)] if self.machine else []
+        if self.file and (self.named_file or not _is_absent(self.file)):
+            from wscons._config.file import read_file  # tomllib is slow to import
+
+            found.append(read_file(self.file))
+        for more_entries, more_problems in found:
+            entries += more_entries
+            problems += more_problems
+        merged = Merged(entries)
+        return merged, sorted(problems + merged.problems, key=lambda each: (each.origin.source, each.origin.line or 0))
+
+    def heeding(self, machine: Machine) -> "Sources":
+        """With the machine's file and kernel parameters, if these settings are for its own console."""
+        merged = self.read()[0]
+        is_own = merged["capture"] or (machine.is_root and merged["display"].kind != "memory")
+        return self._replace(machine=machine if is_own else None)
+
+    def load(self) -> Settings:
+        """For a start: only what the caller chose can be refused."""
+        return self._settings(refused={Source.FLAG, Source.FILE} if self.named_file else {Source.FLAG})
+
+    def reload(self) -> Settings:
+        """A bad kernel parameter is let pass, for nobody can mend it before the next boot."""
+        return self._settings(refused={Source.FLAG, Source.FILE})
+
+    def _settings(self, refused: set[Source]) -> Settings:
+        merged, problems = self.read()
+        for problem in problems:
+            if problem.origin.source in refused and not self._is_machines_fault(problem):
+                raise problem.refusal()
+        messages = summarise(problems)
+        from_machine = {Source.KERNEL} if self.named_file else {Source.KERNEL, Source.FILE}
+        changed = any(entry.origin.source in from_machine for entry in merged.in_force.values())
+        file = str(self.file.absolute()) if self.file else None
+        return merged.settings(list(self.command))._replace(
+            problems=messages,
+            origins={"file": file, "settings": merged.described(), "problems": list(messages)},
+            fallback=(lambda: self._without_machine(messages)) if changed else None,
+            reload=self.reload,
+        )
+
+    def _is_machines_fault(self, problem: Problem) -> bool:
+        """A flag such as --vt may clash only with what the default file says."""
+        if problem.origin.source != Source.FLAG or not self.machine:
+            return False
+        return problem.origin not in [each.origin for each in self._replace(machine=None).read()[1]]
+
+    def _without_machine(self, messages: tuple[str, ...]) -> Settings:
+        plain = self._replace(machine=None)
+        merged = plain.read()[0]
+        origins = {"file": str(self.file and self.file.absolute()), "settings": merged.described(), "problems": []}
+        settings = merged.settings(list(self.command))._replace(origins=origins, reload=self.reload)
+        return with_problems(settings, *messages)
+
+
+def _is_absent(path: Path) -> bool:
+    try:
+        path.lstat()
+    except OSError as error:
+        return isinstance(error, FileNotFoundError)
+    return False
+
+
+def summarise(problems: Sequence[Problem]) -> tuple[str, ...]:
+    """Lines that are safe to print."""
+    lines = ["".join(c if c.isprintable() else "?" for c in str(problem)) for problem in problems[:_MAX_PROBLEMS]]
+    if len(problems) > _MAX_PROBLEMS:
+        lines.append(f"and {len(problems) - _MAX_PROBLEMS} more mistakes (mend these first)")
+    return tuple(lines)
+
+
+def with_problems(settings: Settings, *more: str) -> Settings:
+    problems = (*settings.problems, *more)
+    return settings._replace(problems=problems, origins={**settings.origins, "problems": list(problems)})
