@@ -8,6 +8,7 @@ DEAD = range(0xFE50, 0xFE94)
 LOCKS = (0xFFE5, 0xFFE6, 0xFF7F)  # Caps, Shift, Num
 SERVER_ACTIONS = (0xFED5, *range(0x1008FE01, 0x1008FE26))  # what Ctrl-Alt makes of some keys, for an X server
 
+_EMPTY = (0, 0xFFFFFF)  # NoSymbol, VoidSymbol
 _MOTIONS = ("Home", "Left", "Up", "Right", "Down", "PageUp", "PageDown", "End", "Begin")
 _NAMES = {0xFF08: "Backspace", 0xFF09: "Tab", 0xFE20: "Tab", 0xFF0D: "Enter", 0xFF14: SCROLL_LOCK, 0xFF1B: "Escape"}
 _NAMES |= {0xFF63: "Insert", 0xFFFF: "Delete", 0xFF89: "Tab", 0xFF8D: "Enter"}
@@ -25,6 +26,11 @@ def key_of(keysym: int) -> str | None:
         return _NAMES[keysym]
     point = library().xkb_keysym_to_utf32(keysym)
     return chr(point) if 0x20 <= point <= 0x10FFFF and not 0xD800 <= point <= 0xDFFF else None
+
+
+def is_silent(keysym: int) -> bool:
+    """A dead key or an empty place, as against a key with some other job."""
+    return keysym in DEAD or keysym in _EMPTY
 
 
 def accent_of(keysym: int) -> str | None:

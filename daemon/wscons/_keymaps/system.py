@@ -60,6 +60,8 @@ def _from_model_map(name: str) -> LayoutNames | None:
     for fields in map(str.split, read_text(ROOT / _MODEL_MAP).splitlines()):
         if len(fields) >= 5 and fields[0] == name:
             layout, model, variant, options = ("" if field == "-" else field for field in fields[1:5])
+            if variant and "," not in layout and not _has_variant(layout, variant):  # the table outlives some
+                variant = ""
             if layout.count(",") == 1 and layout.endswith(",us"):  # the kernel's keymap starts in its Latin half
                 # Some rows put the variant in the wrong place, and none means it for us.
                 layout, variant = f"us,{layout.removesuffix(',us')}", variant and f",{variant.strip(',')}"
@@ -75,10 +77,11 @@ def _guess(name: str) -> LayoutNames:
         name = f"{match[2]}-{match[1]}"
     start, rest = re.findall("(fr_ch|de_ch|[a-z]*)(.*)", name)[0]
     layout, _, implied = _RENAMED.get(start, start or name).partition("-")
-    symbols = read_text(ROOT / _SYMBOLS / layout, 1 << 20)
     longer = rest.lstrip("-_.0123456789").replace("programmer", "dvp")
-    variants = (f"{implied}-{longer}", longer)
-    variant = next(
-        (variant for variant in variants if re.search(rf'xkb_symbols\s+"{re.escape(variant)}"', symbols)), ""
-    )
-    return LayoutNames(layout, variant or implied or None)
+    variant = next((variant for variant in (f"{implied}-{longer}", longer) if _has_variant(layout, variant)), implied)
+    return LayoutNames(layout, variant or None)
+
+
+def _has_variant(layout: str, variant: str) -> bool:
+    symbols = read_text(ROOT / _SYMBOLS / layout, 1 << 20)
+    return bool(re.search(rf'xkb_symbols\s+"{re.escape(variant)}"', symbols))

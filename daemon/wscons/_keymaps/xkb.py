@@ -4,9 +4,10 @@ import re
 from functools import partial
 from typing import Any
 
-from wscons._errors import UserError
+from wscons._errors import UserError, cause
 from wscons._keymaps.keymap import Keymap, LayoutNames
-from wscons._keymaps.libxkb import in_new_context, library
+from wscons._keymaps.libxkb import Outcome, in_new_context, library
+from wscons._keymaps.trial import objection_to
 from wscons._keymaps.xkb_abi import ffi
 from wscons._keymaps.xkb_state import XkbTranslator, latin_layouts
 
@@ -36,10 +37,16 @@ def from_names(names: LayoutNames) -> tuple[Keymap, list[str]]:
 
 def from_text(name: str, text: str) -> Keymap:
     lib = library()
-    outcome = in_new_context(lambda context: lib.xkb_keymap_new_from_string(context, text.encode(), _TEXT_FORMAT, 0))
-    if not outcome.made:
-        cure = "write a complete one with `xkbcli compile-keymap`"
-        raise UserError(f"cannot load keymap {name}: {_reason(outcome.messages)}", cure)
+
+    def compile_text() -> Outcome:
+        return in_new_context(lambda context: lib.xkb_keymap_new_from_string(context, text.encode(), _TEXT_FORMAT, 0))
+
+    try:
+        objection = objection_to(lambda: _reason(compile_text()))
+    except OSError as error:
+        raise UserError(f"cannot check keymap {name}: {cause(error)}", "try again") from error
+    if objection or (objection := _reason(outcome := compile_text())):
+        raise UserError(f"cannot load keymap {name}: {objection}", "write a complete one with `xkbcli compile-keymap`")
     compiled = ffi.gc(outcome.made, lib.xkb_keymap_unref)
     if not (count := lib.xkb_keymap_num_layouts(compiled)):
         raise UserError(f"cannot load keymap {name}: it gives no key a meaning", "fill in its xkb_symbols")
@@ -71,9 +78,12 @@ def _compile(pairs: list[tuple[str, str]], names: LayoutNames) -> tuple[Any, lis
     problem = f"cannot load layout {','.join(_titles(pairs))}"
     if not outcome.has_data or any("rules/evdev" in message for message in outcome.messages):
         raise UserError(f"{problem}: the XKB data files are missing", "install xkb-data")
-    raise UserError(f"{problem}: {_reason(outcome.messages)}", f"layouts and variants are listed in {LISTED_IN}")
+    raise UserError(f"{problem}: {_reason(outcome)}", f"layouts and variants are listed in {LISTED_IN}")
 
 
-def _reason(messages: list[str]) -> str:
-    first = re.sub(r"^(\d+):\d+:", r"line \1:", messages[0].strip()) if messages else "libxkbcommon refuses it"
+def _reason(outcome: Outcome) -> str:
+    """Empty after a success."""
+    if outcome.made:
+        return ""
+    first = re.sub(r"^(\d+):\d+:", r"line \1:", next(iter(outcome.messages), "").strip()) or "libxkbcommon refuses it"
     return first[:1].lower() + first[1:]

@@ -21,6 +21,7 @@ _MODIFIER_BITS = {_SHIFT: Modifiers.SHIFT, _CONTROL: Modifiers.CTRL, _ALT: Modif
 _DEPRESSED, _LATCHED, _LOCKED, _EFFECTIVE = (1 << bit for bit in range(4))  # components of a state's modifiers
 _OF_LAYOUT = 4  # a shift that makes them those of its layout
 _CTRL_OR_ALT = Modifiers.CTRL | Modifiers.ALT
+_HALF_THE_ALPHABET = 13
 
 
 class _Masks(NamedTuple):
@@ -60,18 +61,22 @@ class _State:
         return int(self._lib.xkb_state_key_get_one_sym(self._state, code + _EVDEV_OFFSET))
 
 
-def latin_layouts(keymap: Any) -> list[int]:
-    """Those with most of a to z on plain keys: some Latin layouts keep a few for AltGr."""
-    letters = set(map(ord, string.ascii_lowercase))
+def _missing_letters(keymap: Any) -> list[set[str]]:
+    """For each layout, those of a to z that are on no plain key."""
     states = (_State(keymap, _Masks(locked_layout=index)) for index in range(library().xkb_keymap_num_layouts(keymap)))
-    found = (letters.intersection(map(state.keysym, range(ecodes.KEY_SPACE))) for state in states)
-    return [index for index, present in enumerate(found) if len(present) > len(letters) / 2]
+    plain = (set(map(state.keysym, range(ecodes.KEY_SPACE))) for state in states)
+    return [{letter for letter in string.ascii_lowercase if ord(letter) not in present} for present in plain]
+
+
+def latin_layouts(keymap: Any) -> list[int]:
+    """Some Latin layouts keep a few letters for AltGr."""
+    return [index for index, missing in enumerate(_missing_letters(keymap)) if len(missing) < _HALF_THE_ALPHABET]
 
 
 class XkbTranslator(Translator):
     def __init__(self, keymap: Any, caps_lock: bool, num_lock: bool) -> None:
         self._keymap = keymap
-        self._latin = latin_layouts(keymap)
+        self._latin, self._missing = latin_layouts(keymap), _missing_letters(keymap)
         self._state = _State(keymap, _Masks(locked=_LOCK * caps_lock | _NUM_LOCK * num_lock))
         self._composer = Composer()
 
@@ -110,14 +115,21 @@ class XkbTranslator(Translator):
         key = keysyms.key_of(keysym)
         if not keysym and code == ecodes.KEY_SCROLLLOCK:
             key = SCROLL_LOCK
-        if modifiers & _CTRL_OR_ALT:
-            if self.layout not in self._latin and (keysym in keysyms.DEAD or (key and len(key) == 1)):
-                if not self._latin:
-                    return us_layout.key_press(code, modifiers, caps_lock=self.caps_lock, num_lock=self.num_lock)
-                keysym = self._keysym_without_ctrl_and_alt(code, self._latin[0])
-                key = keysyms.key_of(keysym)
-            key = key or keysyms.accent_of(keysym)
+        if modifiers & _CTRL_OR_ALT and (len(key) == 1 if key else keysyms.is_silent(keysym)):
+            key = self._chord_character(code, keysym)
         return us_layout.on_key(code, key, modifiers, num_lock=self.num_lock) if key else None
+
+    def _chord_character(self, code: int, keysym: int) -> str | None:
+        """Ctrl-C and the hotkeys need Latin letters: from another layout, or else from a US keyboard."""
+        layout = self.layout
+        if self._latin and layout not in self._latin:
+            layout = self._latin[0]
+            keysym = self._keysym_without_ctrl_and_alt(code, layout)
+        key = keysyms.key_of(keysym) or keysyms.accent_of(keysym)
+        american = us_layout.key_press(code, self.modifiers, caps_lock=self.caps_lock, num_lock=self.num_lock)
+        if american and american.key.lower() in self._missing[layout] and not (key and key.isascii() and self._latin):
+            return american.key
+        return key
 
     def _keysym_without_ctrl_and_alt(self, code: int, layout: int) -> int:
         others = self._state.modifiers(_EFFECTIVE) & ~(_CONTROL | _ALT)
