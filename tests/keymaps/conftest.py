@@ -11,6 +11,8 @@ def root(tmp_path, monkeypatch):
         monkeypatch.delenv(name, raising=False)
     monkeypatch.setenv("HOME", str(tmp_path))
     (tmp_path / "etc/default").mkdir(parents=True)
+    (tmp_path / "usr/share/systemd").mkdir(parents=True)
+    (tmp_path / "usr/share/X11").symlink_to("/usr/share/X11")
     return tmp_path
 
 

@@ -66,6 +66,11 @@ def test_ctrl_and_alt_give_latin_letters(layout, expected):
     assert made == list(map(KeyPress, expected, [CTRL, ALT, CTRL | SHIFT, CTRL]))
 
 
+@pytest.mark.parametrize(("layout", "variant"), [("tm", None), ("gh", "ewe"), ("ph,us", "qwerty-bay")])
+def test_a_layout_that_lacks_c_has_ctrl_c(layout, variant):
+    assert presses(state_for(layout, variant), "Ctrl+C") == [KeyPress("c", CTRL)]
+
+
 def test_moved_modifiers_reach_a_vt_from_either_place():
     state = state_for("us", options="ctrl:swapcaps")
     assert presses(state, "CAPSLOCK+Alt+F3 Ctrl+Alt+F3") == [KeyPress("F3", CTRL | ALT)] * 2
@@ -255,6 +260,8 @@ def test_a_file_with_one_key_leaves_the_way_to_a_vt():
         (b'xkb_symbols "basic" { };', "only the symbols"),
         (xkb_text("key oops").encode(), "line 5: syntax error"),
         (xkb_text("").encode(), "gives no key a meaning"),
+        (xkb_text("").replace('"evdev"', '"evdev" <BIG> = 400000000;').encode(), "(crashes on it|key ?code)"),
+        (xkb_text('include "pc+us" ' * 30000).encode(), "too much time"),
         (b" " * (512 * 1024 + 1), "larger than 512 KiB"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

@@ -63,20 +63,21 @@ def test_settings_without_a_layout_change_the_systems(root):
     ],
 )
 def test_kernel_keymaps_become_layouts(root, keymap, name):
-    (root / "usr/share").mkdir(parents=True)
-    (root / "usr/share/X11").symlink_to("/usr/share/X11")
     (root / VCONSOLE).write_text(f"KEYMAP={keymap}\n")
     assert keymap_from_names(LayoutNames()).name == name
 
 
 @pytest.mark.parametrize(
     ("keymap", "names"),
-    [("sg", ("ch", "de_nodeadkeys", None, "pc105")), ("bg_pho", ("us,bg", ",phonetic", "grp:shifts_toggle", "pc105"))],
+    [
+        ("ro-old", ("ro", None, None, "pc105")),
+        ("sg", ("ch", "de_nodeadkeys", None, "pc105")),
+        ("bg_pho", ("us,bg", ",phonetic", "grp:shifts_toggle", "pc105")),
+    ],
 )
 def test_systemds_table_is_preferred(root, keymap, names):
-    (root / "usr/share/systemd").mkdir(parents=True)
     (root / "usr/share/systemd/kbd-model-map").write_text(
-        "# a comment\nsg\tch\tpc105\tde_nodeadkeys\tterminate:ctrl_alt_bksp\n"
+        "# a comment\nro-old ro pc105 gone -\nsg\tch\tpc105\tde_nodeadkeys\tterminate:ctrl_alt_bksp\n"
         "bg_pho  bg,us  pc105  ,phonetic  terminate:ctrl_alt_bksp,grp:shifts_toggle,grp_led:scroll  bg\n"
     )
     (root / VCONSOLE).write_text(f"KEYMAP={keymap}\n")
