@@ -29,20 +29,21 @@ def acting_as(uid):
 
 class Logins:
     def __init__(self, daemon, resources):
-        self.daemon, self.resources = daemon, resources
+        self.daemon, self.resources, self.leaders = daemon, resources, {}
 
-    def log_in(self):
+    def log_in(self, number=0, uid=OWNER):
         """As login does: a session on the pty, which it then gives to the user."""
-        files = [(os.POSIX_SPAWN_OPEN, 0, str(self.daemon.folder / "console"), os.O_RDWR, 0)]
-        self.leader = os.posix_spawnp("sleep", ["sleep", "600"], {}, file_actions=files, setsid=True)
-        os.chown(self.daemon.folder / "console", OWNER, -1)
-        eventually(lambda: os.stat(self.daemon.folder / "control").st_uid, OWNER.__eq__)
+        tty = self.daemon.client.status()["consoles"][number]["tty"]
+        files = [(os.POSIX_SPAWN_OPEN, 0, tty, os.O_RDWR, 0)]
+        self.leaders[number] = os.posix_spawnp("sleep", ["sleep", "600"], {}, file_actions=files, setsid=True)
+        os.chown(tty, uid, -1)
+        eventually(lambda: self.daemon.client.status()["consoles"][number]["owner"], uid.__eq__)
 
-    def log_out(self):
-        if self.leader:
-            os.kill(self.leader, signal.SIGKILL)
-            os.waitpid(self.leader, 0)
-            self.leader = None
+    def log_out(self, *numbers):
+        for number in numbers or list(self.leaders):
+            leader = self.leaders.pop(number)
+            os.kill(leader, signal.SIGKILL)
+            os.waitpid(leader, 0)
 
     def connect(self, uid=OWNER, kind=wscons.connect):
         with acting_as(uid):
@@ -88,6 +89,43 @@ def test_rights_connections_and_entries_end_at_logout(logins, new_pty):
     logins.log_in()
     assert logins.connect().dump()
     assert refusal(owner.dump) == errno.EPERM  # it belonged to the last login
+
+
+def test_rights_cover_only_the_console_of_the_login(logins, new_pty):
+    logins.log_in(1, STRANGER)
+    first, second = logins.connect(), logins.connect(STRANGER)
+    assert first.dump(0)
+    assert second.dump(1)
+    for call, *arguments in [
+        *((call, 1) for call in (first.dump, first.reset, first.configure, first.video_raw, first.video_mouse)),
+        *(
+            (call,)
+            for call in (second.dump, second.screenshot, second.redirect_new, first.set_layout, first.set_repeat)
+        ),
+        (second.type, "x"),
+        (second.switch, 1),
+        (second.redirect, new_pty().slave),
+        (logins.connect(STRANGER, Link).call, "open_log"),
+        (logins.connect(STRANGER + 1).status,),
+    ]:
+        assert refusal(call, *arguments) == errno.EPERM
+    first.switch(1)
+    assert refusal(first.type, "x") == errno.EPERM
+    assert second.screenshot()
+
+
+def test_a_logout_ends_what_was_held_on_that_console_alone(logins):
+    logins.log_in(1)
+    logins.daemon.program.write("private\r\n" * 50)
+    raw, other = logins.connect(), logins.connect()
+    raw.video_raw(0)
+    assert raw.dump(0, scrollback=True)["scrollback"]
+    other.dump(1)
+    logins.log_out(0)
+    console = eventually(lambda: logins.daemon.client.status()["consoles"][0], lambda console: not console["owner"])
+    assert (console["raw_keys"], console["scrollback"]) == (False, 0)
+    assert other.dump(1)
+    assert refusal(other.dump, 0) == errno.EPERM
 
 
 def test_rights_end_when_the_pty_changes_hands(logins):

@@ -6,7 +6,8 @@ import logging
 import os
 import signal
 import socket
-from contextlib import ExitStack, closing, suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
 from typing import TYPE_CHECKING
 
 from wscons._console.consoles import Consoles
@@ -53,14 +54,19 @@ class Daemon:
             self.loop.on_signal(number, lambda: self._exits.append(0))
         for number in (signal.SIGTTIN, signal.SIGTTOU):  # a target may be the terminal that started the daemon
             signal.signal(number, signal.SIG_IGN)
+        with self.started():
+            while not self._exits:
+                self.loop.run_once()
+        return self._exits[0]
+
+    @contextmanager
+    def started(self) -> Iterator[None]:
         with self._resources:
             self._start_consoles()
             calls = self._start_serving()
-            while not self._exits:
-                self.loop.run_once()
+            yield
             self.consoles.system.drain()
             calls.finish()
-        return self._exits[0]
 
     def _start_consoles(self) -> None:
         settings, loop, own = self.settings, self.loop, self._resources.enter_context
