@@ -59,13 +59,15 @@ def clean_key(key: str) -> str:
         case [name] if name in SETTINGS:
             return key
         case ["keys", action]:
+            if action in SETTINGS:
+                raise UserError(f"{action} is a setting, not an action", "move it above the first section")
             if action not in DEFAULT_BINDINGS:
                 cure = values.nearest(action, DEFAULT_BINDINGS, "wscons config lists them")
                 raise UserError(f"unknown action {values.quoted(action)}", cure)
             return key
         case ["console", number, name]:
             if name in SETTINGS and name not in PER_CONSOLE:
-                raise UserError(f"{name} is the same for every console", "set it outside the console's section")
+                raise UserError(f"{name} is the same for every console", "set it once, above the first section")
             if name not in PER_CONSOLE:
                 cure = values.nearest(name, PER_CONSOLE, f"a console has its own {', '.join(PER_CONSOLE)}")
                 raise UserError(f"unknown setting {values.quoted(name)}", cure)
@@ -76,7 +78,7 @@ def clean_key(key: str) -> str:
 def _nearest_key(key: str) -> str:
     known = [*SETTINGS, *(f"{KEYS}.{action}" for action in DEFAULT_BINDINGS)]
     known += [f"{CONSOLE}.{number}.{name}" for number in range(MAX_CONSOLES) for name in PER_CONSOLE]
-    if (last := key.rpartition(".")[2]) in SETTINGS and last not in PER_CONSOLE:
+    if (last := key.rpartition(".")[2]) in SETTINGS and not (last in PER_CONSOLE and "cons" in key):
         return f"did you mean {last}, outside any section?"
     return values.nearest(key, known, "wscons config lists them")
 

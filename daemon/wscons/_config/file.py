@@ -6,6 +6,7 @@ tomllib tells no key's line, and stops at the first mistake. So it is given one 
 import codecs
 import os
 import re
+import stat
 import tomllib
 from collections.abc import Iterator
 from pathlib import Path
@@ -21,11 +22,10 @@ _MAX_STATEMENT_LINES = 100
 
 def _read_bytes(path: Path) -> bytes:
     try:
-        # A FIFO that nobody writes to must not hold up the boot.
-        with open(path, "rb", opener=lambda name, flags: os.open(name, flags | os.O_NONBLOCK | os.O_NOCTTY)) as file:
-            if file.isatty():
-                raise UserError("it is a terminal", "name a file")
-            os.set_blocking(file.fileno(), True)
+        # A pipe could hold up the boot, and cannot be read again.
+        if not stat.S_ISREG(path.stat().st_mode) and not path.samefile(os.devnull):
+            raise UserError("it is not a regular file", "name one")
+        with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
     except OSError as error:
         raise UserError(f"cannot read it: {cause(error)}", "check its name and its permissions") from None
@@ -49,6 +49,8 @@ def _decode(data: bytes) -> str:
 
 
 def _syntax_error(line: str, error: Exception) -> UserError:
+    if hidden := next((c for c in line if c != "\t" and not c.isprintable()), None):
+        return UserError(f"the line holds the invisible character U+{ord(hidden):04X}", "type it again")
     if bare := re.fullmatch(r"""\s*([\w.-]+)\s*=\s*([^\s"'\[{#][^"#]*?)\s*(#.*)?""", line[:200]):
         word = bare[2].strip("“”‘’")
         right = word.lower() if word.lower() in ("true", "false") else f'"{word}"'

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from wscons._config.entries import Entry, Problem, Source
 from wscons._config.kernel import read_kernel
@@ -65,16 +65,24 @@ class Sources(NamedTuple):
         for problem in problems:
             if problem.origin.source in refused and not self._is_machines_fault(problem):
                 raise problem.refusal()
-        messages = summarise(problems)
         from_machine = {Source.KERNEL} if self.named_file else {Source.KERNEL, Source.FILE}
-        changed = any(entry.origin.source in from_machine for entry in merged.in_force.values())
-        file = str(self.file.absolute()) if self.file else None
-        return merged.settings(list(self.command))._replace(
-            problems=messages,
-            origins={"file": file, "settings": merged.described(), "problems": list(messages)},
-            fallback=(lambda: self._without_machine(messages)) if changed else None,
-            reload=self.reload,
-        )
+        if not any(entry.origin.source in from_machine for entry in merged.in_force.values()):
+            return self._build(merged, problems)
+        plain = self._replace(machine=None).read()[0]
+        return self._build(merged, problems)._replace(fallback=lambda: self._build(plain, problems))
+
+    def _build(self, merged: Merged, problems: list[Problem]) -> Settings:
+        origins = self.describe(merged, problems)
+        settings = merged.settings(list(self.command))
+        return settings._replace(problems=tuple(origins["problems"]), origins=origins, reload=self.reload)
+
+    def describe(self, merged: Merged, problems: list[Problem]) -> dict[str, Any]:
+        return {
+            "file": self.file and str(self.file.absolute()),
+            "modified": self.file and modified(self.file),
+            "settings": merged.described(),
+            "problems": _summarise(problems),
+        }
 
     def _is_machines_fault(self, problem: Problem) -> bool:
         """A flag such as --vt may clash only with what the default file says."""
@@ -82,12 +90,12 @@ class Sources(NamedTuple):
             return False
         return problem.origin not in [each.origin for each in self._replace(machine=None).read()[1]]
 
-    def _without_machine(self, messages: tuple[str, ...]) -> Settings:
-        plain = self._replace(machine=None)
-        merged = plain.read()[0]
-        origins = {"file": str(self.file and self.file.absolute()), "settings": merged.described(), "problems": []}
-        settings = merged.settings(list(self.command))._replace(origins=origins, reload=self.reload)
-        return with_problems(settings, *messages)
+
+def modified(path: Path) -> float | None:
+    try:
+        return path.stat().st_mtime
+    except OSError:
+        return None
 
 
 def _is_absent(path: Path) -> bool:
@@ -98,12 +106,12 @@ def _is_absent(path: Path) -> bool:
     return False
 
 
-def summarise(problems: Sequence[Problem]) -> tuple[str, ...]:
+def _summarise(problems: Sequence[Problem]) -> list[str]:
     """Lines that are safe to print."""
     lines = ["".join(c if c.isprintable() else "?" for c in str(problem)) for problem in problems[:_MAX_PROBLEMS]]
     if len(problems) > _MAX_PROBLEMS:
         lines.append(f"and {len(problems) - _MAX_PROBLEMS} more mistakes (mend these first)")
-    return tuple(lines)
+    return lines
 
 
 def with_problems(settings: Settings, *more: str) -> Settings:
