@@ -43,7 +43,7 @@ def psf2(drawings, *, header_size=32, glyph_padding=0):
 def load(directory, data):
     path = directory / "font.psf"
     path.write_bytes(data)
-    return load_typeface(str(path))
+    return load_typeface(str(path), fallbacks=())
 
 
 def bare(directory, width, height):

@@ -5,7 +5,7 @@ import pytest
 from tests.fonts.support import ink, is_missing
 from wscons._fonts import builtin, load_typeface
 
-BUILTIN = load_typeface("builtin")
+BUILTIN = load_typeface("builtin", fallbacks=())
 ASCII = "".join(map(chr, range(0x20, 0x7F)))
 REPERTOIRES = {
     "ascii": ASCII,
@@ -24,7 +24,7 @@ def test_repertoire_is_complete(repertoire):
 
 def test_every_drawing_is_8x16_with_an_empty_first_column():
     for character in builtin._index():
-        rows = builtin.glyph(character)
+        rows = builtin.BUILTIN.glyph(character)
         assert len(rows) == 16, character
         assert max(rows) < 0x80, character
 

@@ -8,7 +8,7 @@ def test_every_installed_font_loads():
     paths = sorted(Path("/usr/share/consolefonts").glob("*.psf*"))
     assert paths, "install console-setup-linux"
     for path in paths:
-        typeface = load_typeface(str(path))
+        typeface = load_typeface(str(path), fallbacks=())
         assert ink(typeface, "A"), typeface.name
         assert not is_missing(typeface, "A"), typeface.name
 
@@ -21,7 +21,7 @@ def test_computed_arcs_join_the_lines_of_the_default_font():
 
 def test_default_is_an_installed_8x16_font():
     typeface = load_typeface(None)
-    assert typeface.name in loading.DEFAULT_FONTS
+    assert typeface.name.startswith("/usr/")
     assert (typeface.width, typeface.height) == (8, 16)
 
 

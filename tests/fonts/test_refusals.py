@@ -16,13 +16,13 @@ PACKED = gzip.compress(PSF2)
 
 DAMAGE = {
     "it is empty": b"",
-    "not a PSF font": b"STARTFONT 2.1\n",
+    "not a PSF, MINIX, BDF": b"\x89PNG",
     "header is cut short": PSF2[:31],
     "mode 0x8 is unknown": psf1({}, height=1, mode=8),
     "glyphs are 8x0": psf1({}, height=0),
     "glyphs are 0x16": psf2_header(width=0),
-    "glyphs are 65x16": psf2_header(width=65),
-    "glyphs are 8x129": psf2_header(height=129),
+    "glyphs are 129x16": psf2_header(width=129),
+    "glyphs are 8x257": psf2_header(height=257),
     "has 0 glyphs": psf2_header(count=0),
     "has 4294967295 glyphs": psf2_header(count=2**32 - 1),
     "revision 1 is unknown": psf2_header(revision=1),
@@ -73,14 +73,14 @@ def test_font_with_random_damage_is_refused_or_usable(tmp_path, data):
 
 
 def test_gzip_bomb_is_refused(tmp_path):
-    with pytest.raises(UserError, match="unpacks to more than 16 MiB"):
+    with pytest.raises(UserError, match="unpacks to more than 32 MiB"):
         load(tmp_path, gzip.compress(bytes(MAX_BYTES // 2)) * 1000)
 
 
 def test_huge_file_is_refused(tmp_path):
     with open(tmp_path / "huge", "wb") as file:
         file.truncate(MAX_BYTES * 100)
-    assert "larger than 16 MiB" in refusal(tmp_path / "huge")
+    assert "larger than 32 MiB" in refusal(tmp_path / "huge")
 
 
 def test_missing_file_is_refused(tmp_path):

@@ -2,10 +2,10 @@ import itertools
 
 import pytest
 
-from tests.fonts.support import BLOCKS, BOXES, bare, ink, is_missing, load, picture, psf2
+from tests.fonts.support import BLOCKS, BOXES, bare, ink, load, picture, psf2
 from wscons._fonts import load_typeface
 
-BUILTIN = load_typeface("builtin")
+BUILTIN = load_typeface("builtin", fallbacks=())
 MARKED = {"e": ["#..."], "é": [".##."], "q": [".#.."], "\u0301": ["...#"], "\u0323": ["..#."]}
 
 
@@ -15,13 +15,14 @@ def test_font_comes_before_computed_and_builtin_glyphs(tmp_path, character):
     assert picture(load(tmp_path, psf2({character: rows})), character) == rows
 
 
-def test_builtin_glyph_is_centred_in_a_larger_cell(tmp_path):
-    assert ink(bare(tmp_path, 12, 24), "A") == {(x + 2, y + 4) for x, y in ink(BUILTIN, "A")}
+def test_builtin_glyph_stays_sharp_in_a_slightly_larger_cell(tmp_path):
+    assert ink(bare(tmp_path, 10, 20), "A") == {(x + 1, y + 3) for x, y in ink(BUILTIN, "A")}
 
 
-@pytest.mark.parametrize("size", [(7, 16), (8, 15)])
-def test_builtin_glyph_is_not_cropped_to_a_smaller_cell(tmp_path, size):
-    assert is_missing(bare(tmp_path, *size), "A")
+@pytest.mark.parametrize("size", [(6, 12), (12, 24), (16, 32)], ids=str)
+def test_builtin_glyph_is_resized_with_all_its_ink(tmp_path, size):
+    expected = sum(BUILTIN.coverage("A")) * size[0] * size[1] / (8 * 16)
+    assert sum(bare(tmp_path, *size).coverage("A")) == pytest.approx(expected, rel=0.08)
 
 
 def test_missing_character_is_a_hollow_box(tmp_path):

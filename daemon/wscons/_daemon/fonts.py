@@ -1,19 +1,117 @@
-"""The font in force."""
+"""The font in force, and its size."""
 
-from collections.abc import Callable
+import contextlib
+import functools
+from collections.abc import Callable, Iterable
 
 from wscons._daemon.settings import Settings
-from wscons._fonts import Typeface, load_typeface
+from wscons._errors import UserError
+from wscons._fonts import Typeface
+from wscons._fonts.choice import LEAST_GRID, Choice
+from wscons._fonts.family import Rendering
+from wscons._fonts.loading import choose_fallbacks, choose_font
+from wscons._fonts.panels import Panel
+
+_LEAST_ZOOM = 1.1
 
 
 class Fonts:
     def __init__(self, settings: Settings) -> None:
-        self._typeface = load_typeface(settings.font)
+        self._first_choice = self._choice = choose_font(settings.font)
+        self._first_size = settings.font_size
+        self._choice.of_size(self._first_size)
+        self._fallbacks = choose_fallbacks(settings.fallback_fonts)
+        self._zoomed: Rendering | None = None
+        self._panel = Panel(0, 0)
+        self._typefaces: dict[Rendering, Typeface] = {}
+        self._start_on = functools.lru_cache(16)(self._find_start)
         self.on_change: Callable[[], None] = lambda: None  # may raise UserError, to refuse a font that does not fit
+
+    @property
+    def typeface(self) -> Typeface:
+        """That of the panel that was asked about last."""
+        return self.typeface_for(*self._panel)
 
     def typeface_for(self, width: int, height: int, width_mm: int = 0) -> Typeface:
         """For a panel of so many pixels, as the user sees it. `width_mm` is 0 if it is unknown."""
-        return self._typeface
+        panel = Panel(width, height, width_mm)
+        if width and height:
+            self._panel = panel
+        return self._typeface(self._rendering_on(panel))
+
+    def typeface_within(self, cell_width: int, cell_height: int) -> Typeface:
+        """The largest rendering of the same font whose cell fits, or else its smallest."""
+        return self._typeface(self._choice.family.within(cell_width, cell_height))
 
     def zoom(self, steps: int) -> None:
-        """Larger or smaller; 0 goes back to the start."""
+        """Larger or smaller, as far as there is room; 0 goes back to the start."""
+        with contextlib.suppress(UserError):
+            if not steps and self._zoomed:
+                self._change(self._choice, None)
+            for rendering in self._zoom_steps(larger=steps > 0)[: abs(steps)]:
+                self._change(self._choice, rendering)
+
+    def resize(self, size: int) -> None:
+        self.load(self._choice, size)
+
+    def load(self, choice: Choice | None, size: int | None = None) -> None:
+        """None is the font of the settings. A refusal leaves everything as it was."""
+        choice = choice or self._first_choice
+        rendering = None if size is None else choice.of_size(size)
+        if rendering and not self._has_room(rendering, self._panel, 1, 1):
+            problem = (
+                f"the display has no room for a character of {rendering.cell.width}x{rendering.cell.height} pixels"
+            )
+            raise UserError(problem, "choose a smaller size")
+        self._change(choice, rendering)
+
+    def _change(self, choice: Choice, zoomed: Rendering | None) -> None:
+        before = self._choice, self._zoomed, self._typefaces
+        if (choice, zoomed) == before[:2]:
+            return
+        self._choice, self._zoomed, self._typefaces = choice, zoomed, {}
+        self._start_on.cache_clear()
+        try:
+            self.on_change()
+        except UserError:
+            self._choice, self._zoomed, self._typefaces = before
+            self._start_on.cache_clear()
+            # The screen may have changed some consoles before it found that one had no room.
+            with contextlib.suppress(UserError):
+                self.on_change()
+            raise
+
+    def _typeface(self, rendering: Rendering) -> Typeface:
+        if rendering not in self._typefaces:
+            self._typefaces[rendering] = self._choice.typeface(rendering, self._fallbacks)
+        return self._typefaces[rendering]
+
+    def _rendering_on(self, panel: Panel) -> Rendering:
+        return self._zoomed if self._zoomed and self._has_room(self._zoomed, panel, 1, 1) else self._start_on(panel)
+
+    def _find_start(self, panel: Panel) -> Rendering:
+        return self._choice.for_panel(panel) if self._first_size is None else self._choice.of_size(self._first_size)
+
+    @staticmethod
+    def _has_room(rendering: Rendering, panel: Panel, cols: int, rows: int) -> bool:
+        return not panel.width or panel.holds(cols, rows, *rendering.cell[:2])
+
+    def _zoom_steps(self, *, larger: bool) -> list[Rendering]:
+        """The nearest first. They are counted from the starting size, so that a step back undoes a step."""
+        start, now = self._start_on(self._panel), self._rendering_on(self._panel).cell.height
+        renderings = self._choice.family.renderings
+        below = [each for each in renderings if each.cell.height < start.cell.height]
+        above = [each for each in renderings[len(below) + 1 :] if self._has_room(each, self._panel, *LEAST_GRID)]
+        ladder = [*reversed(_well_apart(start, reversed(below))), start, *_well_apart(start, above)]
+        if larger:
+            return [each for each in ladder if each.cell.height > now]
+        return [each for each in reversed(ladder) if each.cell.height < now]
+
+
+def _well_apart(start: Rendering, renderings: Iterable[Rendering]) -> list[Rendering]:
+    kept = [start]
+    for rendering in renderings:
+        smaller, larger = sorted((rendering.cell.height, kept[-1].cell.height))
+        if larger >= _LEAST_ZOOM * smaller:
+            kept.append(rendering)
+    return kept[1:]

@@ -1,4 +1,4 @@
-"""Pictures of characters: from PSF files, by computation, and from the built-in font."""
+"""Pictures of characters: from font files, by computation, and from the built-in font."""
 
 from wscons._fonts.loading import load_typeface
 from wscons._fonts.typeface import Typeface

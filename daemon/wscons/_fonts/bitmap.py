@@ -38,6 +38,11 @@ def centred(rows: Rows, own_width: int, width: int, height: int) -> Rows:
     return [0] * above + [row << right for row in rows] + [0] * (spare_lines - above)
 
 
+def magnified(rows: Rows, width: int, scale: int) -> Rows:
+    repeat = {ord(digit): digit * scale for digit in "01"}
+    return [int(f"{row:0{width}b}".translate(repeat), 2) for row in rows for _ in range(scale)]
+
+
 def stroke_thickness(width: int, height: int) -> int:
     """How thick a thin line is in a cell of this size."""
     return max(1, min(width // 8, height // 16))

@@ -5,9 +5,7 @@ import os
 import unicodedata
 
 from wscons._fonts.bitmap import Rows, overlay
-
-WIDTH = 8
-HEIGHT = 16
+from wscons._fonts.bitmap_font import BitmapFont
 
 _CAPITAL_TOP = 3
 _PIXEL_TO_DIGIT = str.maketrans(".#", "01")
@@ -38,8 +36,19 @@ _ALIASES = {
 }
 
 
-def glyph(character: str) -> Rows | None:
-    return _drawn(_ALIASES.get(character, character)) or _accented(character)
+class BuiltinFont(BitmapFont):
+    name = "builtin"
+    width = 8
+    height = 16
+
+    def glyph(self, text: str) -> Rows | None:
+        return (_drawn(_ALIASES.get(text, text)) or _accented(text)) if len(text) == 1 else None
+
+    def joining_glyph(self, character: str) -> Rows | None:
+        return None
+
+
+BUILTIN = BuiltinFont()
 
 
 def _drawn(character: str) -> Rows | None:
@@ -74,5 +83,5 @@ def _accented(character: str) -> Rows | None:
     if above:
         top = next(y for y, row in enumerate(letter) if row)
         drop = max(0, top - _CAPITAL_TOP)
-        accent = ([0] * drop + accent)[:HEIGHT]
+        accent = ([0] * drop + accent)[: len(letter)]
     return overlay(letter, accent)

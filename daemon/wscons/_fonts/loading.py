@@ -1,32 +1,68 @@
 """From a font's name, or from none, to a typeface."""
 
 import contextlib
+import logging
+import os
+from collections.abc import Sequence
 
 from wscons._errors import UserError
-from wscons._fonts.psf import PsfFont
+from wscons._fonts.builtin import BUILTIN
+from wscons._fonts.choice import Choice
+from wscons._fonts.fallbacks import Fallbacks
+from wscons._fonts.family import Family
+from wscons._fonts.fontfile import CHOOSE_ANOTHER, read_font_file, refusal
+from wscons._fonts.formats import read_fonts
+from wscons._fonts.naming import console_font, find_font
+from wscons._fonts.system import system_fonts
 from wscons._fonts.typeface import Typeface
 
-BUILTIN = "builtin"
+log = logging.getLogger(__name__)
 
-# All are 8x16, like the built-in font, so the size of the grid does not depend on what is installed.
-DEFAULT_FONTS = (
-    # Debian and Ubuntu: console-setup-linux
-    "/usr/share/consolefonts/Uni2-Terminus16.psf.gz",
-    "/usr/share/consolefonts/Uni2-Fixed16.psf.gz",
-    # Fedora: kbd-misc
-    "/usr/lib/kbd/consolefonts/eurlatgr.psfu.gz",
-    "/usr/lib/kbd/consolefonts/LatArCyrHeb-16.psfu.gz",
-    # Arch: kbd
-    "/usr/share/kbd/consolefonts/eurlatgr.psfu.gz",
-    "/usr/share/kbd/consolefonts/LatArCyrHeb-16.psfu.gz",
-)
+NO_FALLBACKS = "none"
+
+# From console-setup-linux, Terminus, Spleen and kbd. All are 8x16; those that come in large sizes too are first.
+DEFAULT_FONTS = ("Uni2-Terminus16", "ter-v16n", "spleen-8x16", "Uni2-Fixed16", "eurlatgr", "LatArCyrHeb-16")
 
 
-def load_typeface(name: str | None) -> Typeface:
-    """The PSF file at the path `name`, "builtin", or for None the first default font that loads."""
-    if name is not None:
-        return Typeface(name, None if name == BUILTIN else PsfFont(name))
-    for path in DEFAULT_FONTS:
+def load_typeface(name: str | None, *, size: int | None = None, fallbacks: Sequence[str] | None = None) -> Typeface:
+    """`name` is a path, an installed font or "builtin"; None is the default. `size` is a cell's height in pixels."""
+    choice = choose_font(name)
+    return choice.typeface(choice.of_size(size), choose_fallbacks(fallbacks))
+
+
+def choose_font(name: str | None) -> Choice:
+    if name is None:
+        return _default_font()
+    if name == BUILTIN.name:
+        return Choice(Family([BUILTIN], None), "kept")
+    if "/" in name or os.path.isfile(name) or not name.isprintable():
+        return choose_file(name)
+    if found := find_font(name):
+        choice = choose_file(found.path)
+        return choice if found.sized else choice._replace(own_size="ignored")
+    raise refusal(name, "no file or installed font has that name", CHOOSE_ANOTHER)
+
+
+def choose_file(path: str, fd: int | None = None) -> Choice:
+    """With `fd`, `path` is what to call it and, if it is absolute, where its relatives are."""
+    family = Family(read_fonts(path, read_font_file(path, fd)), path if fd is None or os.path.isabs(path) else None)
+    return Choice(family, "ignored" if family.scalable else "kept")
+
+
+def choose_fallbacks(names: Sequence[str] | None) -> Fallbacks:
+    """Those that are named are read now, so that a bad one is refused."""
+    return Fallbacks(None if names is None else [choose_font(name).family for name in names if name != NO_FALLBACKS])
+
+
+def _default_font() -> Choice:
+    for name in system_fonts():
+        try:
+            # An absolute path comes back as it is.
+            if path := console_font(name):
+                return choose_file(path)._replace(own_size="preferred")
+        except UserError as error:
+            log.info("%s", error)
+    for path in filter(None, map(console_font, DEFAULT_FONTS)):
         with contextlib.suppress(UserError):
-            return load_typeface(path)
-    return load_typeface(BUILTIN)
+            return choose_file(path)._replace(own_size="ignored")
+    return choose_font(BUILTIN.name)._replace(own_size="ignored")

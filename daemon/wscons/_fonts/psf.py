@@ -5,11 +5,12 @@ import unicodedata
 from typing import NamedTuple
 
 from wscons._errors import UserError
+from wscons._fonts import cp437
 from wscons._fonts.bitmap import Rows
-from wscons._fonts.fontfile import CHOOSE_ANOTHER, REINSTALL, read_font_file, refusal
+from wscons._fonts.bitmap_font import BitmapFont
+from wscons._fonts.boxes import is_box
+from wscons._fonts.fontfile import CHOOSE_ANOTHER, REINSTALL, refusal, require_cell
 
-MAX_WIDTH = 64
-MAX_HEIGHT = 128
 MAX_GLYPHS = 65536
 MAX_TABLE_BYTES = 1 << 20
 
@@ -23,8 +24,7 @@ _PSF2_MAGIC = b"\x72\xb5\x4a\x86"
 _PSF2_HEADER = struct.Struct("<4x7I")
 _PSF2_HAS_TABLE = 0x01
 
-# Python's codec has control characters where the code page has these pictures.
-_CP437_PICTURES = "☺☻♥♦♣♠•◘○◙♂♀♪♫☼►◄↕‼¶§▬↨↑↓→←∟↔▲▼"
+MAGICS = (_PSF1_MAGIC, _PSF2_MAGIC)
 
 # One glyph's line in the table: all the characters that it shows, then each sequence that it shows.
 _Entry = list[str]
@@ -47,10 +47,9 @@ class _Header(NamedTuple):
         return self.size + glyph * self.glyph_bytes
 
 
-class PsfFont:
-    def __init__(self, path: str) -> None:
-        self._path = path
-        self._data = read_font_file(path)
+class PsfFont(BitmapFont):
+    def __init__(self, name: str, data: bytes) -> None:
+        self.name, self._data = name, data
         self._header = self._read_header()
         self._check_sizes()
         self.width = self._header.width
@@ -59,7 +58,6 @@ class PsfFont:
         self._numbers = _glyph_numbers(self._entries)
 
     def glyph(self, text: str) -> Rows | None:
-        """The picture of a character, or of a sequence in the font's table."""
         number = self._numbers.get(text)
         if number is None:
             return None
@@ -68,28 +66,24 @@ class PsfFont:
         offsets = range(start, start + step * self.height, step)
         return [int.from_bytes(self._data[offset : offset + step]) >> padding for offset in offsets]
 
-    def own_glyph(self, character: str) -> Rows | None:
-        """Like `glyph`, unless the table lists another character first, whose picture only stands in for this one."""
+    def joining_glyph(self, character: str) -> Rows | None:
+        # Short of glyphs, Debian's fonts show double, heavy and dashed lines as light ones. We can draw the real thing.
         number = self._numbers.get(character)
-        if number is None or not self._entries[number][0].startswith(character):
+        if number is None or (is_box(character) and not self._entries[number][0].startswith(character)):
             return None
         return self.glyph(character)
 
     def _damaged(self, reason: str) -> UserError:
-        return refusal(self._path, reason, REINSTALL)
+        return refusal(self.name, reason, REINSTALL)
 
     def _unsuitable(self, reason: str) -> UserError:
-        return refusal(self._path, reason, CHOOSE_ANOTHER)
+        return refusal(self.name, reason, CHOOSE_ANOTHER)
 
     def _read_header(self) -> _Header:
         try:
-            if self._data.startswith(_PSF1_MAGIC):
-                return self._read_psf1_header()
-            if self._data.startswith(_PSF2_MAGIC):
-                return self._read_psf2_header()
+            return self._read_psf1_header() if self._data.startswith(_PSF1_MAGIC) else self._read_psf2_header()
         except struct.error as error:
             raise self._damaged("its header is cut short") from error
-        raise self._unsuitable("it is not a PSF font" if self._data else "it is empty")
 
     def _read_psf1_header(self) -> _Header:
         mode, height = _PSF1_HEADER.unpack_from(self._data)
@@ -110,8 +104,7 @@ class PsfFont:
     def _check_sizes(self) -> None:
         header = self._header
         cell = f"{header.width}x{header.height}"
-        if not (1 <= header.width <= MAX_WIDTH and 1 <= header.height <= MAX_HEIGHT):
-            raise self._unsuitable(f"its glyphs are {cell}, outside 1x1 to {MAX_WIDTH}x{MAX_HEIGHT}")
+        require_cell(self.name, header.width, header.height)
         if not 1 <= header.glyph_count <= MAX_GLYPHS:
             raise self._unsuitable(f"it has {header.glyph_count} glyphs, outside 1 to {MAX_GLYPHS}")
         if header.glyph_bytes < header.row_bytes * header.height:
@@ -143,8 +136,7 @@ def _psf2_entries(table: bytes, count: int) -> list[_Entry]:
 
 
 def _cp437_entries(count: int) -> list[_Entry]:
-    characters = "\0" + _CP437_PICTURES + bytes(range(32, 256)).decode("cp437").replace("\x7f", "⌂")
-    return [[character] for character in characters[:count]]
+    return [[character] for character in cp437.characters()[:count]]
 
 
 def _glyph_numbers(entries: list[_Entry]) -> dict[str, int]:

@@ -1,6 +1,7 @@
 """Bold, italic, underline and strike-through, made from a regular glyph."""
 
-from wscons._fonts.bitmap import Rows, overlay, rectangle, stroke_thickness
+from wscons._fonts.bitmap import Rows, stroke_thickness
+from wscons._fonts.font import Cell
 
 
 def embolden(rows: Rows) -> Rows:
@@ -31,16 +32,17 @@ def slant(rows: Rows, width: int) -> Rows:
     return leaning
 
 
-def underlined(rows: Rows, width: int) -> Rows:
-    return _ruled(rows, width, top=len(rows) * 7 // 8)
+def underlined(coverage: bytes, width: int, cell: Cell) -> bytes:
+    return _ruled(coverage, width, top=max(cell.height * 7 // 8, cell.baseline))
 
 
-def struck(rows: Rows, width: int) -> Rows:
-    return _ruled(rows, width, top=len(rows) // 2)
+def struck(coverage: bytes, width: int, cell: Cell) -> bytes:
+    return _ruled(coverage, width, top=cell.height // 2)
 
 
-def _ruled(rows: Rows, width: int, top: int) -> Rows:
-    height = len(rows)
+def _ruled(coverage: bytes, width: int, top: int) -> bytes:
+    height = len(coverage) // width
     # By height alone, so that the rule is the same under narrow and wide characters.
     thickness = stroke_thickness(height, height)
-    return overlay(rows, rectangle(width, height, range(width), range(top, top + thickness)))
+    top = min(top, height - thickness)
+    return coverage[: top * width] + b"\xff" * (thickness * width) + coverage[(top + thickness) * width :]

@@ -2,23 +2,38 @@
 
 import functools
 import unicodedata
+from collections.abc import Callable, Iterable
 
-from wscons._fonts import builtin, styles
-from wscons._fonts.bitmap import Rows, centred, erase, overlay, rectangle, stroke_thickness, to_coverage
+from wscons._fonts import greys, styles
+from wscons._fonts.bitmap import Rows, centred, erase, rectangle, stroke_thickness, to_coverage
 from wscons._fonts.blocks import draw_block, is_block
 from wscons._fonts.boxes import draw_box, is_box
+from wscons._fonts.builtin import BUILTIN
+from wscons._fonts.font import Cell, Font, Look
 from wscons._fonts.lanes import Lanes, measure_lanes
-from wscons._fonts.psf import PsfFont
+
+CACHE_BYTES = 1 << 20
+_ENTRY_OVERHEAD = 400  # bytes, about
+_LEAST_HEIGHT_TO_BORROW = 8  # shrunk any further, a glyph is a smudge
 
 
 class Typeface:
-    """A picture for every character: the font's, else a computed one, else the built-in one, else a hollow box."""
+    """A picture for every character: the font's, else a computed one, a fallback's, the built-in one or a hollow box.
 
-    def __init__(self, name: str, font: PsfFont | None) -> None:
-        self.name = name
-        self.width = font.width if font else builtin.WIDTH
-        self.height = font.height if font else builtin.HEIGHT
-        self._font = font
+    `companion` gives the family's bold or italic font, and `fallbacks` the fonts to borrow from.
+    """
+
+    def __init__(
+        self,
+        font: Font,
+        cell: Cell,
+        companion: Callable[[bool, bool], Font | None],
+        fallbacks: Callable[[], Iterable[Font]],
+    ) -> None:
+        self.name, self.width, self.height = font.name, cell.width, cell.height
+        self._font, self._cell, self._companion, self._fallbacks = font, cell, companion, fallbacks
+        entries = CACHE_BYTES // (2 * cell.width * cell.height + _ENTRY_OVERHEAD)
+        self._cached_cluster = functools.lru_cache(entries)(self._cluster)
 
     def coverage(
         self,
@@ -30,67 +45,72 @@ class Typeface:
         underline: bool = False,
         strike: bool = False,
     ) -> bytes:
-        """One cell's picture of a base character and its marks: a byte per pixel, 0 or 255, top row first."""
-        width = 2 * self.width if wide else self.width
-        rows = self._cluster(text or " ")
-        if rows is None:
-            rows = self._hollow_box(width)
-        else:
-            if wide:
-                rows = centred(rows, self.width, width, self.height)
-            if bold and not _joins_neighbours(text[:1]):
-                rows = styles.embolden(rows)
-            if italic and not _joins_neighbours(text[:1]):
-                rows = styles.slant(rows, width)
+        """One cell's picture of a base character and its marks: a byte per pixel, 0 to 255, top row first."""
+        look = Look(wide, bold, italic)
+        coverage = self._cached_cluster(text or " ", look)
         if underline:
-            rows = styles.underlined(rows, width)
+            coverage = styles.underlined(coverage, look.width_of(self._cell), self._cell)
         if strike:
-            rows = styles.struck(rows, width)
-        return to_coverage(rows, width)
+            coverage = styles.struck(coverage, look.width_of(self._cell), self._cell)
+        return coverage
 
-    def _cluster(self, text: str) -> Rows | None:
+    def _cluster(self, text: str, look: Look) -> bytes:
         """The longest start of `text` that has a picture, under whichever of the remaining marks have one."""
+        text = text[0] + "".join(filter(_is_visible_mark, text[1:]))
         for length in range(len(text), 0, -1):
-            start = text[:length]
-            rows = self._glyph(start) or self._glyph(unicodedata.normalize("NFC", start))
-            if rows:
-                return functools.reduce(overlay, filter(None, map(self._glyph, text[length:])), rows)
-        return None
+            if picture := self._glyph(text[:length], look):
+                marks = (self._glyph(mark, look) for mark in text[length:])
+                return functools.reduce(greys.overlay, filter(None, marks), picture)
+        return self._hollow_box(look.width_of(self._cell))
 
-    def _glyph(self, text: str) -> Rows | None:
-        if text == " ":
-            return [0] * self.height
-        if rows := self._font_glyph(text):
+    def _glyph(self, text: str, look: Look) -> bytes | None:
+        composed = unicodedata.normalize("NFC", text)
+        # A few single characters have no composed form but a sequence.
+        lent = composed if len(composed) == 1 else text
+        return self._native(text, look) or self._native(composed, look) or self._borrowed(lent, look)
+
+    def _native(self, text: str, look: Look) -> bytes | None:
+        width = look.width_of(self._cell)
+        if is_box(text) or is_block(text):
+            return to_coverage(centred(self._joining_glyph(text), self.width, width, self.height), width)
+        if text != " " and (picture := self._styled(text, look)):
+            return picture
+        return bytes(width * self.height) if len(text) == 1 and unicodedata.category(text) == "Zs" else None
+
+    def _borrowed(self, text: str, look: Look) -> bytes | None:
+        if len(text) > 1 or self.height < _LEAST_HEIGHT_TO_BORROW:
+            return None
+        cell = self._cell._replace(borrowed=True)
+        borrowed = (font.draw(text, cell, look) for font in self._fallbacks())
+        return next(filter(None, borrowed), None) or BUILTIN.draw(text, cell, look)
+
+    def _styled(self, text: str, look: Look) -> bytes | None:
+        """From the companion that has the most of the look. The rest of it is made up."""
+        for bold, italic in (True, True), (False, True), (True, False):
+            if bold <= look.bold and italic <= look.italic and (font := self._companion(bold, italic)):
+                rest = Look(look.wide, look.bold and not bold, look.italic and not italic)
+                if picture := font.draw(text, self._cell, rest):
+                    return picture
+        return self._font.draw(text, self._cell, look)
+
+    def _joining_glyph(self, character: str) -> Rows:
+        if rows := self._font.box_glyph(character, self._cell):
             return rows
-        if len(text) > 1:
-            return None
-        if is_box(text):
-            return draw_box(text, *self._lanes)
-        if is_block(text):
-            return draw_block(text, self.width, self.height)
-        if unicodedata.category(text) == "Zs":
-            return [0] * self.height
-        if self.width >= builtin.WIDTH and self.height >= builtin.HEIGHT and (rows := builtin.glyph(text)):
-            return centred(rows, builtin.WIDTH, self.width, self.height)
-        return None
-
-    def _font_glyph(self, text: str) -> Rows | None:
-        if self._font is None:
-            return None
-        # Short of glyphs, Debian's fonts show double, heavy and dashed lines as light ones. We can draw the real thing.
-        return self._font.own_glyph(text) if is_box(text) else self._font.glyph(text)
+        return draw_box(character, *self._lanes) if is_box(character) else draw_block(character, *self._cell[:2])
 
     @functools.cached_property
     def _lanes(self) -> tuple[Lanes, Lanes]:
-        return measure_lanes(self._font_glyph, self.width, self.height)
+        return measure_lanes(lambda character: self._font.box_glyph(character, self._cell), self.width, self.height)
 
-    def _hollow_box(self, width: int) -> Rows:
+    def _hollow_box(self, width: int) -> bytes:
         def inset(extra: int) -> Rows:
             side, end = self.width // 6 + extra, self.height // 6 + extra
             return rectangle(width, self.height, range(side, width - side), range(end, self.height - end))
 
-        return erase(inset(0), inset(stroke_thickness(self.width, self.height)))
+        return to_coverage(erase(inset(0), inset(stroke_thickness(self.width, self.height))), width)
 
 
-def _joins_neighbours(character: str) -> bool:
-    return is_box(character) or is_block(character)
+def _is_visible_mark(mark: str) -> bool:
+    """Unifont has labelled boxes for joiners and variation selectors, which must not cover the character."""
+    name = unicodedata.name(mark, "")
+    return unicodedata.category(mark) != "Cf" and "VARIATION SELECTOR" not in name and "JOINER" not in name

@@ -1,0 +1,36 @@
+"""Telling the formats apart. FreeType is slow to import, and sees only the kinds of file named here."""
+
+import importlib
+
+from wscons._fonts import minix, psf
+from wscons._fonts.font import Font
+from wscons._fonts.fontfile import CHOOSE_ANOTHER, read_font_file, refusal
+
+_FREETYPE_MAGICS = (b"\0\1\0\0", b"OTTO", b"true", b"ttcf", b"STARTFONT", b"\1fcp")
+_BYTE_ORDER_MARK = b"\xef\xbb\xbf"
+
+
+def read_fonts(name: str, data: bytes | None = None) -> list[Font]:
+    """Each size that the file holds, the usual one first. Without `data`, `name` is its path."""
+    if data is None:
+        data = read_font_file(name)
+    if data.startswith(psf.MAGICS):
+        return [psf.PsfFont(name, data)]
+    if data.startswith(_BYTE_ORDER_MARK + b"STARTFONT"):
+        data = data.removeprefix(_BYTE_ORDER_MARK)
+    if data.startswith(_FREETYPE_MAGICS):
+        require_freetype(name)
+        from wscons._fonts.freetype_fonts import read_freetype_fonts
+
+        return read_freetype_fonts(name, data)
+    if len(data) in minix.LAYOUTS:
+        return list(minix.read_minix_fonts(name, data))
+    reason = "it is not a PSF, MINIX, BDF, PCF, OTB, TrueType or OpenType font" if data else "it is empty"
+    raise refusal(name, reason, CHOOSE_ANOTHER)
+
+
+def require_freetype(name: str) -> None:
+    try:
+        importlib.import_module("freetype")
+    except (ImportError, OSError, RuntimeError, AttributeError) as error:
+        raise refusal(name, "it needs FreeType", "install freetype-py and libfreetype6, or name a PSF font") from error
