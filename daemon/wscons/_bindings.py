@@ -1,8 +1,7 @@
 """Hotkeys: the actions, their default keys, and how a key is written in a setting."""
 
 import re
-from collections.abc import Mapping, Sequence
-from difflib import get_close_matches
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from wscons._errors import UserError
@@ -55,12 +54,18 @@ def _chord(modifiers: Modifiers, key: str) -> Chord:
     return Chord(modifiers if key.isalpha() or key == " " else modifiers & ~Modifiers.SHIFT, key.lower())
 
 
+def _nearest(word: str, words: Iterable[str], cutoff: float) -> list[str]:
+    from difflib import get_close_matches  # slow to import
+
+    return get_close_matches(word, words, n=1, cutoff=cutoff)
+
+
 def parse_chord(text: str) -> Chord:
     match = _CHORD.fullmatch(text.strip())
     prefix, name = match.groups() if match else ("", "")
     key = name if len(name) == 1 else _KEYS.get(name.lower())
     if not key:
-        guesses = get_close_matches(name.lower(), _KEYS, n=1)
+        guesses = _nearest(name.lower(), _KEYS, 0.6)
         cure = f"did you mean {guesses[0]}?" if guesses else "write it as in Ctrl-Shift-F or Alt-PageUp"
         raise UserError(f"unknown key {text!r}", cure)
     modifiers = Modifiers(sum({Modifiers[word.upper()] for word in re.findall("[a-zA-Z]+", prefix)}))
@@ -81,7 +86,7 @@ class Bindings:
         chosen: dict[Chord, str] = {}
         for action, keys in changes.items():
             if action not in DEFAULT_BINDINGS:
-                guess = get_close_matches(action, DEFAULT_BINDINGS, n=1, cutoff=0)[0]
+                guess = _nearest(action, DEFAULT_BINDINGS, 0)[0]
                 raise UserError(f"unknown action {action!r}", f"did you mean {guess}?")
             for key in keys:
                 if (other := chosen.setdefault(parse_chord(key), action)) != action:

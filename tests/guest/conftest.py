@@ -2,13 +2,12 @@
 
 import re
 import shutil
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
 
 import pytest
 
 from tests.guest.guest import Guest
-from tests.guest.image import CHECKOUT, HERE, build_wheels, cached_image
+from tests.guest.image import CHECKOUT, HERE, build_disk
 
 EVIDENCE = CHECKOUT / "build" / "guest-failures"
 FRESH_PROMPT = """set -e
@@ -55,21 +54,17 @@ def booted(tmp_path_factory):
     shutil.rmtree(EVIDENCE, ignore_errors=True)
     EVIDENCE.mkdir(parents=True)
     folder = tmp_path_factory.mktemp("guest")
-    (folder / "share").mkdir()
-    with ThreadPoolExecutor() as pool:
-        wheels = pool.submit(build_wheels, folder / "share" / "wheels")
-        with closing(Guest(cached_image(), folder)) as machine:
-            try:
-                machine.boot()
-                wheels.result()
-                machine.install()
-                machine.reboot()
-                machine.screen_after_boot = machine.see("guest login:")
-                machine.run("dmesg --console-level 1")  # or the kernel would write into the tests' screens
-            except Exception as error:
-                error.add_note(keep_evidence(machine, "boot"))
-                raise
-            yield machine
+    build_disk(folder)
+    with closing(Guest(folder)) as machine:
+        try:
+            machine.boot()
+            machine.learn_fonts()
+            machine.see("Debian GNU/Linux", "guest pts/", "guest login:")
+            machine.run("dmesg --console-level 1")  # or the kernel would write into the tests' screens
+        except Exception as error:
+            error.add_note(keep_evidence(machine, "boot"))
+            raise
+        yield machine
 
 
 @pytest.fixture

@@ -2,35 +2,20 @@
 
 import base64
 import json
-import shutil
+import time
 
-from tests.guest.image import HERE
 from tests.guest.machine import Machine
 from tests.guest.reading import Reader
 from tests.waiting import eventually
 from wscons._fonts import load_typeface
+from wscons._prompts.guard import PAUSE
 
 USER, PASSWORD = "tester", "Sesame-42"
 PROMPT = "tester@guest:~$"
 
-# The steps of docs/service.md, from the wheels.
-INSTALL = """set -e
-/opt/wscons/bin/pip install --no-index --find-links /share/wheels 'wscons[uinput]'
-ln -s /opt/wscons/bin/wscons /opt/wscons/bin/wsconsd /usr/local/bin/
-cp /opt/wscons/share/wscons/systemd/* /etc/systemd/system/
-cp /opt/wscons/share/wscons/udev/* /etc/udev/rules.d/
-systemctl enable wsconsd
-"""
-
-# The boot that docs/debug-a-boot.md is about.
-SPOIL_THE_BOOT = "cp /share/programs/*.service /etc/systemd/system/ && systemctl enable broken stuck"
-
 
 class Guest(Machine):
-    def install(self):
-        shutil.copytree(HERE / "programs", self.share / "programs")
-        self.run(INSTALL, timeout=600)
-        self.run(SPOIL_THE_BOOT)
+    def learn_fonts(self):
         self.run("setfont -C /dev/tty1 -O /root/kernel.psf")
         (self.share / "kernel.psf").write_bytes(self.fetch("/root/kernel.psf"))
         self.kernel_reader = Reader(load_typeface(str(self.share / "kernel.psf")))
@@ -45,17 +30,32 @@ class Guest(Machine):
     def text(self, reader=None, size=None):
         return (reader or self.reader).read(self.screenshot(), size)
 
-    def see(self, wanted, reader=None, size=None):
-        """Waits until QEMU's screenshot shows a string, or satisfies a function. Returns all its text."""
-        accept = wanted if callable(wanted) else lambda text: wanted in text
-        return eventually(lambda: self.text(reader, size), accept, timeout=90, pause=0.2)
+    def see(self, *wanted, without=(), reader=None, size=None):
+        """Waits until one screenshot has every string, satisfies every function, and has nothing of `without`.
 
-    def see_line(self, line, **how):
-        return self.see(lambda text: line in text.splitlines(), **how)
+        Name the whole condition here: a screenshot may catch a frame that is half drawn.
+        """
 
-    def see_last(self, ending, **how):
+        def accept(text):
+            has_all = all(each(text) if callable(each) else each in text for each in wanted)
+            return has_all and not any(each in text for each in without)
+
+        eventually(lambda: self.text(reader, size), accept, timeout=60, pause=0.05)
+
+    def see_line(self, line, *wanted, **how):
+        self.see(lambda text: line in text.splitlines(), *wanted, **how)
+
+    def see_last(self, ending, *wanted, **how):
         """The kernel's blinking cursor reads as an underscore or as no glyph at all."""
-        return self.see(lambda text: text.rstrip(" _¿").endswith(ending), **how)
+        self.see(lambda text: text.rstrip(" _¿").endswith(ending), *wanted, **how)
+
+    def see_kernels(self, *wanted, **how):
+        self.see(*wanted, reader=self.kernel_reader, **how)
+
+    def finish_line(self):
+        """Waits out the pause after which the daemon takes the next key for the start of a new line."""
+        time.sleep(PAUSE * self.mid_line)
+        self.mid_line = False
 
     def log_in(self, **how):
         self.see_last("guest login:", **how)
@@ -78,7 +78,6 @@ class Guest(Machine):
         """Fails unless tty1 is in front, drawn by the kernel, and hears the keyboard."""
         self.wait("cat /sys/class/tty/tty0/active", "tty1".__eq__)
         self.run("systemctl restart getty@tty1")
-        self.see(lambda text: "tty1" in text and "nobody-here" not in text, self.kernel_reader)
-        self.see_last("guest login:", reader=self.kernel_reader)
+        self.see_last("guest login:", "tty1", without=["nobody-here"], reader=self.kernel_reader)
         self.type("nobody-here")
-        self.see("guest login: nobody-here", self.kernel_reader)
+        self.see_kernels("guest login: nobody-here")

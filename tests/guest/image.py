@@ -1,4 +1,4 @@
-"""What the guest boots and installs: a cached Debian image, and wheels built from this checkout."""
+"""What the guest boots: a cached Debian, with wheels built from this checkout installed in it."""
 
 import hashlib
 import os
@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 HERE = Path(__file__).parent
@@ -19,22 +20,32 @@ def run(*command):
         raise RuntimeError(f"{' '.join(map(str, command))} failed:\n{done.stdout[-3000:]}{done.stderr[-3000:]}")
 
 
-def cached_image():
-    """The folder that holds disk.img, vmlinuz and initrd.img. It is built anew when its recipe changes."""
+def run_as_root(*command):
+    run(*(["sudo"] if os.geteuid() else []), *command)
+
+
+def cached_tree():
+    """Debian without wscons. It is built anew when its recipe changes."""
     if platform.machine() != "x86_64":
         raise RuntimeError("the guest tests need an x86-64 Debian machine (elsewhere, run make test-quick)")
     recipe = [HERE / "build-image.sh", HERE / "agent.py", Path("/etc/os-release")]
     digest = hashlib.sha256(b"".join(file.read_bytes() for file in recipe)).hexdigest()[:12]
-    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "wscons"
-    image = cache / f"guest-{digest}"
-    if not image.exists():
-        cache.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=cache) as scratch:
-            built = Path(scratch, "image")
-            built.mkdir()
-            run(*(["sudo"] if os.geteuid() else []), HERE / "build-image.sh", built)
-            built.rename(image)
-    return image
+    tree = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "wscons" / f"tree-{digest}"
+    if not tree.exists():
+        tree.parent.mkdir(parents=True, exist_ok=True)
+        run_as_root(HERE / "build-image.sh", tree)
+    return tree
+
+
+def build_disk(folder):
+    """Leaves disk.img, vmlinuz, initrd.img and share/ there."""
+    shutil.copytree(HERE / "programs", folder / "share" / "programs")
+    shutil.copytree(CHECKOUT / "docs" / "examples", folder / "share" / "examples")
+    with ThreadPoolExecutor() as pool:
+        wheels = pool.submit(build_wheels, folder / "share" / "wheels")
+        tree = cached_tree()
+        wheels.result()
+    run_as_root(HERE / "build-disk.sh", tree, folder)
 
 
 def build_wheels(folder):

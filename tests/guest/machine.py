@@ -39,31 +39,34 @@ _CHORDS = {cap: "shift-" * shifted + key for key, caps in _KEYCAPS.items() for s
 
 
 class Machine:
-    def __init__(self, image, folder):
-        """The guest has its own copy of the disk, and sees `folder`/share as /share."""
-        self.share, self.serial_log, self._image, self._folder = folder / "share", folder / "serial.log", image, folder
-        subprocess.run(["cp", "--sparse=always", image / "disk.img", folder], check=True)
+    def __init__(self, folder):
+        """The folder has what build_disk() leaves. The guest sees its share/ as /share."""
+        self.share, self.serial_log, self._folder = folder / "share", folder / "serial.log", folder
         self._powered = ExitStack()
+        self.mid_line = False
 
-    def boot(self, options="console=ttyS0 console=tty0"):
-        """Cuts the power first, if it is on. ttyS0 goes to the serial log, and ttyS1 to `self.line`."""
+    def boot(self, options="console=ttyS0 console=tty0 plymouth.enable=0", without=()):
+        """Cuts the power first, if it is on. ttyS0 goes to the serial log, and ttyS1 to `self.line`.
+
+        `without` names drivers that are not to be loaded unasked. Those of the further displays never are.
+        """
+        blacklist = ",".join(["cirrus", "virtio_gpu", *without])
         self._powered.close()
         pairs = [socket.socketpair() for _ in range(3)]
         qmp, self._agent, line = (self._powered.enter_context(ours) for ours, _ in pairs)
         fds = [theirs.fileno() for _, theirs in pairs]
         # With norandmaps, QEMU need not translate the C library anew for every process.
         command = f"""qemu-system-x86_64 -accel tcg,thread=multi -cpu Nehalem -smp 2 -m 1024 -nic none -display none
-            -append 'root=/dev/vda ro mitigations=off norandmaps printk.devkmsg=on {options}'
+            -append 'root=/dev/vda ro mitigations=off norandmaps printk.devkmsg=on modprobe.blacklist={blacklist} {options}'
+            -kernel vmlinuz -initrd initrd.img -machine vmport=off -nodefaults
             -drive file=disk.img,format=raw,if=virtio,cache=unsafe
-            -vga none -device VGA,xres={WIDTH},yres={HEIGHT} -device qemu-xhci
+            -vga none -device VGA,xres={WIDTH},yres={HEIGHT} -device qemu-xhci,id=usb
+            -device cirrus-vga,id=cirrus,romfile= -device virtio-gpu-pci,id=virtio,max_outputs=2,xres=1366,yres=768
             -chardev socket,id=qmp,fd={fds[0]} -mon chardev=qmp,mode=control
             -chardev socket,id=agent,fd={fds[1]} -device virtio-serial -device virtserialport,chardev=agent,name=agent
             -chardev socket,id=line,fd={fds[2]} -serial file:serial.log -serial chardev:line
             -virtfs local,path=share,mount_tag=share,security_model=none,readonly=on"""
-        kernel = ["-kernel", self._image / "vmlinuz", "-initrd", self._image / "initrd.img"]
-        qemu = subprocess.Popen(
-            [*shlex.split(command), *kernel], cwd=self._folder, stdin=subprocess.DEVNULL, pass_fds=fds
-        )
+        qemu = subprocess.Popen(shlex.split(command), cwd=self._folder, stdin=subprocess.DEVNULL, pass_fds=fds)
         for _, theirs in pairs:
             theirs.close()
         self._powered.callback(self._disconnect)
@@ -72,10 +75,6 @@ class Machine:
         self.line, self._replies = Line(line.fileno()), self._powered.enter_context(self._agent.makefile("rb"))
         self._qmp = QEMUMonitorProtocol(qmp)
         self._qmp.connect()
-        self._await_agent()
-
-    def reboot(self):
-        self.run("systemd-run --on-active=1 --timer-property=AccuracySec=100ms systemctl reboot")
         self._await_agent()
 
     def close(self):
@@ -109,7 +108,7 @@ class Machine:
 
     def wait(self, command, accept=bool):
         """Runs a command until its output is accepted."""
-        return eventually(lambda: self.attempt(command)[1], accept, timeout=90, pause=0.2)
+        return eventually(lambda: self.attempt(command)[1], accept, timeout=60, pause=0.1)
 
     def qmp(self, command, **arguments):
         return self._qmp.cmd(command, **arguments)
@@ -127,13 +126,29 @@ class Machine:
                 self.hold(key)
             for key in reversed(keys):
                 self.hold(key, down=False)
+            self.mid_line = chord != "ret"
 
     def type(self, text):
         self.press(*(_CHORDS[character] for character in text))
 
-    def screenshot(self):
-        """What QEMU's display adapter shows."""
+    def move_mouse(self, kind="rel", **axes):
+        """By counts, or with "abs" to a place from 0 to 32767."""
+        self.qmp("input-send-event", events=[{"type": kind, "data": {"axis": a, "value": v}} for a, v in axes.items()])
+        time.sleep(0.015)
+
+    def hold_button(self, button="left", down=True):
+        self.qmp("input-send-event", events=[{"type": "btn", "data": {"down": down, "button": button}}])
+        time.sleep(0.015)
+
+    def click(self, *buttons):
+        """Such as "left", "middle" or "wheel-up"."""
+        for button in buttons:
+            self.hold_button(button)
+            self.hold_button(button, down=False)
+
+    def screenshot(self, **where):
+        """What a display adapter shows: the first, or the one that `device` and `head` name."""
         path = self._folder / "screen.ppm"
-        self.qmp("screendump", filename=str(path))
+        self.qmp("screendump", filename=str(path), **where)
         with Image.open(path) as image:
             return image.convert("RGB")

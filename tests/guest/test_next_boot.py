@@ -10,7 +10,7 @@ def server(booted):
     booted.start_service()
     booted.run("systemctl disable broken stuck; sync; echo last words >/dev/console")
     booted.run("(seq 10000000 >/dev/console &) ; sleep 5")  # longer than docs/recording.md says can be lost
-    booted.boot("console=ttyS0 modprobe.blacklist=bochs loglevel=4")
+    booted.boot("console=ttyS0 loglevel=4 plymouth.enable=0", without=["bochs"])
     return booted
 
 
@@ -48,6 +48,7 @@ def test_a_late_framebuffer_is_used_and_the_serial_console_is_not_silenced(serve
 
 
 def test_a_prompt_on_the_serial_console_is_answered_from_the_keyboard(server):
+    server.finish_line()
     server.run("modprobe bochs; systemctl stop serial-getty@ttyS0; head -n 1 </dev/console >/run/answer &")
     server.see("keys go to head")
     server.type("typed\n")

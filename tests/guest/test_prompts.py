@@ -6,8 +6,14 @@ from tests.guest.guest import PASSWORD
 from tests.guest.image import CHECKOUT
 
 
+@pytest.fixture(autouse=True)
+def no_line_is_half_typed(booted):
+    """The rest of a line that was begun for the login is kept from a new prompt, so an earlier test's must end."""
+    booted.finish_line()
+
+
 def from_keyboard(guest, prompt, answer):
-    guest.see(prompt)
+    guest.see(prompt, "keys go to")
     guest.type(f"{answer}\n")
 
 
@@ -23,8 +29,7 @@ def test_a_program_that_reads_dev_console(guest, answer):
     guest.run("""rm -f /run/answer; (printf 'Colour? ' >/dev/console; head -n 1 </dev/console >/run/answer) &""")
     answer(guest, "Colour?", "mauve")
     assert guest.wait("cat /run/answer") == "mauve"
-    text = guest.see("keys go to the login")
-    assert "\nmauve\n" in text
+    guest.see("keys go to the login", "\nmauve\n")
     guest.type("mine")
     guest.see_last("\nmine")
 
@@ -37,7 +42,7 @@ def test_systemd_ask_password(guest, answer):
     try:
         answer(guest, "Disk key:", "hunter-two")
         assert guest.wait("cat /run/answer") == "hunter-two"
-        assert "hunter" not in guest.see("keys go to the login")
+        guest.see("keys go to the login", "Disk key:", without=["hunter"])
     finally:
         guest.run("systemctl stop systemd-ask-password-console.service")
     assert guest.attempt("grep -r hunter-two /var/log/wscons /run/wscons/spool")[1] == ""
@@ -59,7 +64,7 @@ def test_the_keys_can_be_switched_and_the_owner_cannot_type_at_a_prompt(shell):
 def test_a_prompt_that_begins_while_away_is_seen_on_that_vt(guest):
     guest.run("systemctl stop getty@tty1; chvt 1")
     guest.run("(printf 'Over here? ' >&0; head -n 1 >/run/answer) <>/dev/console &")
-    guest.see("Over here?", guest.kernel_reader)
+    guest.see_kernels("Over here?")
     guest.type("yes\n")
     guest.wait("cat /run/answer", "yes".__eq__)
 
@@ -82,7 +87,7 @@ def test_the_rest_of_an_answer_does_not_reach_the_login_when_its_prompt_dies(gue
     guest.see("keys go to head")
     guest.type("passphrase-of-some-length\nmine")
     guest.run("stty -F /dev/console sane")
-    assert "length" not in guest.see_last("\nmine")
+    guest.see_last("\nmine", without=["length"])
     assert guest.vt_state()["queued"] == 0
 
 
@@ -92,9 +97,7 @@ def test_emergency_mode(guest):
         from_keyboard(guest, "Give root password for maintenance", PASSWORD)
         from_keyboard(guest, "root@guest:~#", "echo keyboard $((6 * 7))")
         from_attach(guest, "keyboard 42", "echo attached $((7 * 7))")
-        text = guest.see("attached 49")
-        assert "emergency mode" in text
-        assert PASSWORD not in text
+        guest.see("attached 49", "emergency mode", without=[PASSWORD])
         guest.screenshot().save(CHECKOUT / "build" / "guest-emergency.png")
     finally:
         guest.run("systemctl disable broken stuck")

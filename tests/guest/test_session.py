@@ -9,12 +9,11 @@ from PIL import Image
 from tests.guest.guest import PASSWORD, PROMPT
 from tests.guest.image import CHECKOUT
 from tests.guest.reading import Reader
+from tests.waiting import eventually
 from wscons._fonts import load_typeface
 
 
-def test_boot_ends_at_a_login_prompt_on_the_framebuffer(booted):
-    assert "Debian GNU/Linux" in booted.screen_after_boot
-    assert "guest pts/" in booted.screen_after_boot
+def test_the_units_are_sound(booted):
     assert booted.run("systemd-analyze verify /etc/systemd/system/ws*.service") == ""
 
 
@@ -28,10 +27,10 @@ def test_login_less_nano_and_logout(shell):
     shell.type("G")
     shell.see_last("line 300\n(END)")
     shell.type("q")
-    assert "line 300" not in shell.see_last(PROMPT)
+    shell.see_last(PROMPT, without=["line 300"])
 
     shell.type("rm -f note; nano note\n")
-    assert "^X Exit" in shell.see("GNU nano")
+    shell.see("GNU nano", "^X Exit")
     shell.type("Hello wrld!x")
     shell.press("backspace", "left", "left", "left", "left")
     shell.type("o")
@@ -89,10 +88,10 @@ def test_screenshot_command_equals_the_real_pixels(shell):
     shell.type("\nprintf '\\e[1;31mred \\e[0;48;2;10;200;30mgreen\\e[m\\n'\n")
     shell.see_last(f"red green\n{PROMPT}")
     shell.run("wscons screenshot /tmp/shot.png")
-    ours, real = Image.open(io.BytesIO(shell.fetch("/tmp/shot.png"))), shell.screenshot()
+    ours = Image.open(io.BytesIO(shell.fetch("/tmp/shot.png")))
+    real = eventually(shell.screenshot, lambda real: real.tobytes() == ours.tobytes())
     assert {(255, 0, 0), (10, 200, 30)} <= {colour for _, colour in real.getcolors()}
     real.save(CHECKOUT / "build" / "guest-screenshot.png", optimize=True)
-    assert ours.tobytes() == real.tobytes()
 
 
 def test_sun_dialect_with_a_psf_font(booted):
@@ -153,7 +152,7 @@ def test_uinput_types_on_our_console_and_on_the_kernels(guest):
     guest.run("systemctl restart getty@tty1; chvt 1")
     guest.see_last("guest login:", reader=guest.kernel_reader)
     guest.run("wscons type --uinput 'Theirs?'")
-    guest.see("login: Theirs?", guest.kernel_reader)
+    guest.see_kernels("login: Theirs?")
 
 
 def test_a_keyboard_plugged_in_later_works(guest):

@@ -7,7 +7,7 @@ from tests.waiting import eventually
 
 HELD = {"screen": "graphics", "keyboard": "off", "switching": "process", "queued": 0, "text": ""}
 RESTORED = {"screen": "text", "keyboard": "unicode", "switching": "auto", "queued": 0, "text": ""}
-OPEN_KEYBOARDS = "ls -l /proc/$(systemctl show -P MainPID wsconsd)/fd | grep /dev/input/ | wc -l"
+OPEN_DEVICES = "ls -l /proc/$(systemctl show -P MainPID wsconsd)/fd | grep /dev/input/ | wc -l"
 
 
 @pytest.fixture(autouse=True)
@@ -27,7 +27,7 @@ def test_stop_gives_back_a_working_kernel_console(shell):
     assert shell.vt_state() == RESTORED
     shell.use_kernel_console()
     shell.run("echo to the kernel >/dev/console")
-    shell.see("to the kernel", shell.kernel_reader)
+    shell.see_kernels("to the kernel")
     shell.wait("pgrep -c -u tester bash", "0".__eq__)
     assert shell.attempt("systemctl is-active wsconsd")[1] == "inactive"  # though another unit has started since
 
@@ -43,10 +43,10 @@ def test_nothing_typed_reaches_the_kernel(guest):
 
 def test_switching_away_and_back(shell):
     shell.run("systemctl restart getty@tty1")
-    assert shell.run(OPEN_KEYBOARDS) == "1"
+    assert shell.run(OPEN_DEVICES) == "2"  # a keyboard and a mouse
     shell.press("ctrl-alt-f1")
     shell.see_last("guest login:", reader=shell.kernel_reader)
-    assert shell.run(OPEN_KEYBOARDS) == "0"
+    assert shell.run(OPEN_DEVICES) == "0"
 
     shell.type("secret")
     shell.run("echo written while away >/run/wscons/console")
@@ -57,7 +57,7 @@ def test_switching_away_and_back(shell):
     shell.press("ctrl-alt-f8")
     shell.see("written while away")
     shell.type("echo back\n")
-    assert "secret" not in shell.see_last(f"\nback\n{PROMPT}")
+    shell.see_last(f"\nback\n{PROMPT}", without=["secret"])
 
 
 def test_keys_after_the_switch_key_are_not_read_by_a_slow_daemon(guest):
@@ -120,7 +120,7 @@ def test_a_restart_while_away_leaves_the_other_vt_in_front(guest):
     assert guest.status()["vt"] == {"number": 8, "in_front": False}
     guest.use_kernel_console()
     guest.press("ctrl-alt-f8")
-    assert "pts/" in guest.see_last("guest login:")
+    guest.see_last("guest login:", "pts/")
 
 
 def test_no_key_is_read_after_another_program_let_the_vt_go_unasked(stopped):

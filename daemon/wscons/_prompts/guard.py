@@ -1,6 +1,6 @@
 """Keeps the rest of a half-typed line, which may be a password, from a reader that it was not begun for."""
 
-_PAUSE = 2.0  # seconds without a key after which the typist has looked at the screen
+PAUSE = 2.0  # seconds without a key after which the typist has looked at the screen
 _LINE_ENDS = (b"\r", b"\n", b"\x03", b"\x04")
 
 
@@ -13,7 +13,7 @@ class HandOverGuard:
         self._swallowing = self._mid_line
 
     def is_swallowing(self, now: float) -> bool:
-        return self._swallowing and now - self._last_key < _PAUSE
+        return self._swallowing and now - self._last_key < PAUSE
 
     def swallows(self, keys: bytes, now: float) -> bool:
         swallowed = self.is_swallowing(now)
