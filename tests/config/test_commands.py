@@ -1,11 +1,13 @@
 """`wscons config`, and a daemon whose configuration cannot be had."""
 
+import io
 import json
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+from PIL import Image
 
 from tests.running import complaint, run
 from wscons._cli import config
@@ -63,3 +65,8 @@ def test_a_bad_flag_is_refused_in_spite_of_the_fallback(own_console, machine):
     machine.file.write_text("consoles = 2")
     done = subprocess.run([*own_console, "--font", "/missing.psf"], capture_output=True, timeout=60)
     assert "/missing.psf" in complaint(done)
+
+
+def test_render_takes_a_font_size():
+    done = run("wscons", "render", "--font=builtin", "--font-size=32", "--size=3x2", "--format=png", "-")
+    assert Image.open(io.BytesIO(done.stdout)).size == (48, 64)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from wscons import _dialects
 from wscons._cli import common
-from wscons._cli.terminal_options import add_font_option, add_profile_options, profile_of
+from wscons._cli.terminal_options import add_font_option, add_font_size_option, add_profile_options, profile_of
 from wscons._core import watching_scrolled_rows
 from wscons._display.picture import Picture
 from wscons._emulator.dialect import DEFAULT_SIZE
@@ -22,6 +22,7 @@ _REPLIES_KEPT = 1024 * 1024
 def configure(parser: argparse.ArgumentParser) -> None:
     add_profile_options(parser, dialect=_dialects.DEFAULT, fallback_size=str(DEFAULT_SIZE))
     add_font_option(parser)
+    add_font_size_option(parser)
     parser.add_argument("--format", choices=["text", "json", "png"], help="default: by the name of OUT, else text")
     listings = parser.add_mutually_exclusive_group()
     listings.add_argument("--scrollback", action="store_true", help="print the rows that scrolled off too")
@@ -76,7 +77,7 @@ def _render(options: argparse.Namespace) -> None:
     kind = options.format or (suffix if suffix in ("json", "png") else "text")
     size = options.size or options.dialect.size or DEFAULT_SIZE
     terminal = Terminal(profile_of(options), size)
-    typeface = load_typeface(options.font)
+    typeface = load_typeface(options.font, size=options.font_size)
     common.refuse_overwriting(options.file, options.output)
     if options.trace or options.scrollback:
         if kind != "text":

@@ -2,11 +2,10 @@
 
 import logging
 import sys
-from pathlib import Path
 
 from wscons._cli import common
 from wscons._config import flags
-from wscons._config.loading import DEFAULT_FILE, Machine, Sources, with_problems
+from wscons._config.loading import Machine, with_problems
 from wscons._daemon.daemon import Daemon
 from wscons._daemon.settings import Settings
 from wscons._errors import UserError
@@ -20,16 +19,9 @@ def parse_settings(arguments: list[str], machine: Machine | None = None) -> Sett
         epilog="COMMAND runs on the console, and the daemon exits with its status. "
         "Flags override the file, and wscons.NAME=VALUE on the kernel's command line overrides both.",
     )
-    parser.add_argument(
-        "--config", metavar="FILE", type=Path, help=f"settings (default for the machine's own console: {DEFAULT_FILE})"
-    )
     common.add_version(parser)
     flags.add_flags(parser)
-
-    split = arguments.index("--") if "--" in arguments else len(arguments)
-    options = parser.parse_args(arguments[:split])
-    sources = Sources(flags.entries_of(options), options.config, command=arguments[split + 1 :])
-    return sources.heeding(machine or Machine()).load()
+    return flags.sources_of(parser, arguments).heeding(machine or Machine()).load()
 
 
 def serve(settings: Settings) -> int:

@@ -2,11 +2,13 @@
 
 import argparse
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar
 
 from wscons._config import values
 from wscons._config.definition import GROUPS, PER_CONSOLE, SETTINGS, Setting
 from wscons._config.entries import CONSOLE, KEYS, Entry, Origin, Source, read_word, without_none
+from wscons._config.loading import DEFAULT_FILE, Sources
 from wscons._errors import UserError
 
 T = TypeVar("T")
@@ -45,6 +47,9 @@ def _read_binding(text: str) -> list[Entry]:
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--config", metavar="FILE", type=Path, help=f"settings (default for the machine's own console: {DEFAULT_FILE})"
+    )
     groups = {title: parser.add_argument_group(title.lower()) for title in GROUPS}
     for title, settings in GROUPS.items():
         for setting in settings:
@@ -66,10 +71,12 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def entries_of(options: argparse.Namespace) -> list[Entry]:
+def sources_of(parser: argparse.ArgumentParser, arguments: list[str]) -> Sources:
+    split = arguments.index("--") if "--" in arguments else len(arguments)
+    options = parser.parse_args(arguments[:split])
     entries = [
         Entry(name, without_none(value) if setting.repeatable else value, Origin(Source.FLAG, f"--{name}"))
         for name, setting in SETTINGS.items()
         if (value := getattr(options, setting.field)) is not None
     ]
-    return [*entries, *options.entries]
+    return Sources([*entries, *options.entries], options.config, command=arguments[split + 1 :])

@@ -1,0 +1,1 @@
+"""What `wscons doctor` looks at. Nothing here opens a device or changes anything."""

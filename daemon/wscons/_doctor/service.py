@@ -1,0 +1,99 @@
+"""The units, the daemon, and who holds the console."""
+
+import errno
+import re
+from collections.abc import Iterator
+
+from wscons._config import kernel
+from wscons._control.paths import SERVICE_DIR
+from wscons._doctor.findings import Finding, from_message, ok, problem, warning
+from wscons._doctor.host import Host
+from wscons._doctor.patient import Patient
+from wscons._seat.recovery import note_path
+
+_SERVICE, _GETTY, _RULES = "wsconsd.service", "wscons-getty@.service", "70-wscons.rules"
+_PREFIXES = ("/etc", "/run", "/usr/local/lib", "/usr/lib", "/lib")
+_CONSOLE_TAKERS = ("plymouthd", "bootlogd", "xconsole", "blogd")
+_INSTALL = "install it as docs/service.md describes"
+
+
+def _installed(host: Host, name: str) -> str | None:
+    return next(filter(host.exists, (f"{prefix}/{name}" for prefix in _PREFIXES)), None)
+
+
+def _is_enabled(host: Host) -> bool:
+    folders = [f"{prefix}/systemd/system" for prefix in _PREFIXES]
+    wants = [f"{folder}/{name}" for folder in folders for name in host.names(folder, r".*\.wants")]
+    return any(host.link(f"{folder}/{_SERVICE}") for folder in wants)
+
+
+def units(patient: Patient) -> Iterator[Finding]:
+    host = patient.host
+    if any(word.partition("=")[0] == kernel.DISABLE for word in kernel.parameters(host.path("/proc/cmdline"))):
+        yield warning("wscons.disable keeps the service from starting", "boot without it")
+    if not host.exists("/run/systemd/system"):
+        yield warning("systemd is not running", "have your init run wsconsd --capture, and a getty on each console")
+        return
+    if not _installed(host, f"systemd/system/{_SERVICE}"):
+        yield warning("the service is not installed", _INSTALL)
+        return
+    for unit in (_SERVICE, _GETTY):
+        if not (path := _installed(host, f"systemd/system/{unit}")):
+            yield problem(f"{unit} is not installed, so nobody can log in", _INSTALL)
+        elif host.link(path) == "/dev/null":
+            yield problem(f"{unit} is masked", f"run systemctl unmask {unit}")
+        elif unit == _SERVICE and not _is_enabled(host):
+            yield warning(f"{unit} does not start at boot", "run systemctl enable wsconsd")
+        else:
+            yield ok(path + " is enabled" * (unit == _SERVICE))
+    if not _installed(host, f"udev/rules.d/{_RULES}"):
+        yield warning(f"{_RULES} is not installed", _INSTALL)
+
+
+def daemon(patient: Patient) -> Iterator[Finding]:
+    host, status, silence = patient.host, patient.status, patient.silence
+    daemons = [process for process in host.processes if process.name == "wsconsd"]
+    if status:
+        yield ok(f"pid {status['pid']} answers, with {len(status['consoles'])} consoles")
+        if status["recording"] and status["recording"]["problem"]:
+            yield from_message(status["recording"]["problem"], "warning")
+    elif stopped := [process for process in daemons if process.state in "Tt"]:
+        yield from (problem(f"{process} is stopped", f"run kill -CONT {process.pid}") for process in stopped)
+    elif silence and silence.errno not in (errno.ENOENT, errno.ECONNREFUSED):
+        yield from_message(str(silence.strerror), "warning" if silence.errno == errno.EPERM else "problem")
+    elif daemons:
+        yield warning(f"{daemons[0]} runs, but not where wscons looks", "wait for it, or set WSCONS_RUNTIME_DIR")
+    elif host.exists(note_path(SERVICE_DIR)):
+        yield problem("a daemon died and left its VT without a keyboard", "run sudo wscons rescue")
+    elif _is_enabled(host):
+        yield problem("none is running, though the service is enabled", "see why with systemctl status wsconsd")
+    else:
+        yield warning("none is running", "start wsconsd")
+
+
+def console(patient: Patient) -> Iterator[Finding]:
+    host, status = patient.host, patient.status or {}
+    if terminals := host.read("/sys/class/tty/console/active").split():
+        yield ok(f"the kernel writes to {', '.join(terminals)}")
+    takers = ", ".join(str(process) for process in host.processes if process.name in _CONSOLE_TAKERS)
+    if status.get("capture") == "held":
+        yield ok("the daemon has /dev/console")
+    elif status.get("capture") == "waiting":
+        yield warning(f"{takers or 'another program'} has /dev/console", "end it; the daemon is waiting")
+    elif takers:
+        yield warning(f"{takers} may have /dev/console", "end it, if the boot is over")
+    if targets := [target["tty"] for target in status.get("stack", [])]:
+        yield warning(f"the console is redirected to {', '.join(targets)}", "run wscons release --all to get it back")
+    if prompt := status.get("prompt"):
+        yield ok("{name} (pid {pid}) waits for input on the system console".format(**prompt))
+
+    front, vt = host.read("/sys/class/tty/tty0/active"), status.get("vt")
+    if vt and not vt["in_front"]:
+        yield ok(f"{front} is in front; chvt {vt['number']} shows the daemon's VT")
+    elif front:
+        yield ok(f"{front} is in front" + ", and is the daemon's" * bool(vt))
+    for process in host.processes:
+        if process.name not in ("wsconsd", "systemd", "systemd-logind"):  # the last two only keep descriptors
+            nodes = [name for name in host.open_files(process) if re.fullmatch("/dev/(fb|dri/card)[0-9]+", name)]
+            if nodes:
+                yield ok(f"{process} has {', '.join(sorted(nodes))} open")

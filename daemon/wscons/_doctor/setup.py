@@ -1,0 +1,71 @@
+"""The configuration, and whether the fonts and the layout that it names can be had."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from logging.handlers import BufferingHandler
+from pathlib import Path
+
+from wscons._config.loading import modified
+from wscons._doctor.findings import Finding, from_message, ok, warning
+from wscons._doctor.patient import Patient
+from wscons._errors import UserError
+from wscons._fonts import load_typeface
+from wscons._fonts.naming import find_font
+from wscons._keymaps import LayoutNames, initial_keymap, system_layout
+
+
+def configuration(patient: Patient) -> Iterator[Finding]:
+    used = patient.configuration
+    mistakes = dict.fromkeys(patient.mistakes + patient.stored["problems"] + used["problems"])
+    yield from map(from_message, mistakes)
+    if used["file"] and used["modified"] != modified(Path(used["file"])):
+        yield warning(f"{used['file']} has changed since the daemon read it", "run systemctl reload wsconsd")
+    if not mistakes:
+        count = sum(entry["origin"] != "default" for entry in used["settings"].values())
+        file = used["file"] if used["modified"] else "no file"
+        yield ok(f"{file}; {count} set, and no mistakes (wscons config lists the settings)")
+
+
+@contextmanager
+def _complaints() -> Iterator[list[logging.LogRecord]]:
+    """The loaders log what they pass over."""
+    logger, handler = logging.getLogger("wscons"), BufferingHandler(capacity=1000)
+    handler.setLevel(logging.WARNING)
+    logger.addHandler(handler)
+    try:
+        yield handler.buffer
+    finally:
+        logger.removeHandler(handler)
+
+
+def fonts(patient: Patient) -> Iterator[Finding]:
+    name, size, fallbacks = map(patient.setting, ("font", "font-size", "fallback-font"))
+    with _complaints() as complaints:
+        try:
+            typeface = load_typeface(name, size=size, fallbacks=fallbacks)
+        except UserError as error:
+            yield from_message(str(error))
+            return
+        yield from (from_message(record.getMessage(), "warning") for record in complaints)
+    if patient.status:
+        yield ok("the daemon draws with {name}, {width}x{height}".format(**patient.status["font"]))
+    else:
+        yield ok(f"{typeface.name} loads")
+    if name is None and typeface.name == "builtin":
+        yield warning("no console font is installed, so ours stands in", "install console-setup-linux or kbd")
+    if fallbacks is None and not find_font("unifont"):
+        yield warning("Unifont is not installed, so most scripts show as boxes", "install fonts-unifont")
+
+
+def layout(patient: Patient) -> Iterator[Finding]:
+    names = LayoutNames(*map(patient.setting, ("layout", "layout-variant", "layout-options", "keyboard-model")))
+    with _complaints() as complaints:
+        keymap = initial_keymap(names, patient.setting("keymap"))
+        findings = [from_message(record.getMessage()) for record in complaints]
+    origin = "the settings" if names.layout or patient.setting("keymap") else system_layout()[1]
+    yield from findings or [
+        ok(f"{keymap.name}, from {origin}" if origin else f"{keymap.name}, as nothing names another")
+    ]
+    if patient.status and (keyboard := patient.status["keyboard"]) and keyboard["keymap"] != keymap.name:
+        yield ok(f"the daemon has {keyboard['keymap']} loaded")

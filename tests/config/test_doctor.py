@@ -1,0 +1,170 @@
+"""`wscons doctor`, on a tree that stands for a machine."""
+
+import json
+import os
+import shutil
+import signal
+import struct
+import subprocess
+import sys
+
+import pytest
+
+from wscons._cli.doctor import examine
+from wscons._doctor import patient, setup
+from wscons._doctor.host import Host
+
+CONFIG, OPTIONS = "etc/wscons/wscons.toml", "etc/default/wscons"
+ENABLED = "etc/systemd/system/multi-user.target.wants/wsconsd.service"
+SETTINGS = 'font = "builtin"\nlayout = "us"\nfallback-font = []\n'
+FILES = {
+    CONFIG: SETTINGS,
+    "etc/group": "root:x:0:",
+    "proc/cmdline": "quiet",
+    "sys/class/drm/card0/dev": "226:0",
+    "sys/class/drm/card1/dev": "226:1",
+    "sys/class/drm/card1-eDP-1/status": "connected\n",
+    "sys/class/drm/card1-eDP-1/modes": "3840x2160\n1920x1080\n",
+    "sys/class/drm/card1-HDMI-A-1/status": "disconnected\n",
+    "sys/class/graphics/fb0/name": "i915drmfb\n",
+    "sys/class/graphics/fb0/virtual_size": "3840,2160\n",
+    "sys/class/graphics/fb0/bits_per_pixel": "32\n",
+    "sys/class/input/input0/name": "AT keyboard\n",
+    "sys/class/input/event0/device/name": "AT keyboard\n",
+    "sys/class/input/event0/device/capabilities/key": "1 fffffffe\n",
+    "sys/class/input/event1/device/name": "Tablet\x1b[2J\n",
+    "sys/class/input/event1/device/capabilities/key": "70000" + " 0" * (32 // struct.calcsize("l")),
+    "sys/class/input/event2/device/name": "Power Button\n",
+    "sys/class/input/event2/device/capabilities/key": "100000 0 0 0\n",
+    "sys/class/tty/console/active": "tty0\n",
+    "sys/class/tty/tty0/active": "tty1\n",
+    "run/systemd/system/other.service": "",
+    "usr/lib/systemd/system/wsconsd.service": "",
+    "usr/lib/systemd/system/wscons-getty@.service": "",
+    "usr/lib/udev/rules.d/70-wscons.rules": "",
+    **dict.fromkeys(["dev/dri/card1", "dev/fb0", "dev/input/event0", "dev/null"], ""),
+    "sys/class/drm/card1/device/driver": "-> ../../../bus/pci/drivers/i915",
+}
+NO_SCREEN = {"sys/class/drm": None, "sys/class/graphics": None}
+
+
+@pytest.fixture
+def tree(tmp_path):
+    def change(files):
+        for name, content in files.items():
+            path = tmp_path / "machine" / name
+            path.parent.mkdir(parents=True, exist_ok=True)
+            if content is None:
+                shutil.rmtree(path) if path.is_dir() else path.unlink()
+            elif content.startswith("-> "):
+                path.symlink_to(content[3:])
+            else:
+                path.write_text(content)
+                path.chmod(0o660)
+        return tmp_path / "machine"
+
+    change(FILES)
+    return change
+
+
+@pytest.fixture
+def doctor(tree, capfd):
+    def look(changes=None, is_root=True):
+        status = examine(Host(tree(changes or {}), is_root=is_root), as_json=True)
+        findings = json.loads(capfd.readouterr().out)
+        assert status == any(finding["level"] == "problem" for finding in findings)
+        assert all(finding["cure"] for finding in findings if finding["level"] != "ok")
+        return ["{level} {topic}: {found} ({cure})".format(**each).removesuffix(" ()") for each in findings]
+
+    return look
+
+
+def test_a_healthy_machine_with_no_daemon(doctor):
+    findings = doctor()
+    assert [line for line in findings if not line.startswith("ok")] == [
+        "warning units: wsconsd.service does not start at boot (run systemctl enable wsconsd)",
+        "warning daemon: none is running (start wsconsd)",
+    ]
+    assert [line for line in findings if line.startswith(("ok displays", "ok input"))] == [
+        "ok displays: /dev/dri/card0: it has no outputs",
+        "ok displays: /dev/dri/card1: i915, eDP-1 3840x2160",
+        "ok displays: /dev/fb0: i915drmfb, 3840x2160, 32 bits",
+        "ok input: /dev/input/event0: keyboard, AT keyboard",
+        "ok input: /dev/input/event1: mouse, Tablet\x1b[2J",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("changes", "start", "rest"),
+    [
+        ({CONFIG: SETTINGS + "mose = 1"}, "problem config", "line 4: unknown setting 'mose' (did you mean mouse?)"),
+        ({"proc/cmdline": "wscons.vt=99"}, "problem config", "kernel parameter wscons.vt: bad VT '99'"),
+        ({OPTIONS: "WSCONSD_OPTIONS=--dialet sun"}, "problem config", "unrecognized arguments: --dialet"),
+        ({OPTIONS: 'WSCONSD_OPTIONS="--font /gone --vt 9"'}, "problem fonts", "cannot load font /gone"),
+        ({CONFIG: 'font = "builtin"\nfallback-font = "/gone"'}, "problem fonts", "cannot load font /gone"),
+        ({CONFIG: SETTINGS + 'keymap = "/gone"'}, "problem layout", "directory; using the layout us (check the path)"),
+        ({CONFIG: SETTINGS + 'display = "fbdev:/dev/fb1"'}, "problem displays", "/dev/fb1 is the chosen display"),
+        (NO_SCREEN, "problem displays", "no screen and no serial console"),
+        (NO_SCREEN | {"proc/cmdline": "nomodeset"}, "problem displays", "(boot without nomodeset)"),
+        (NO_SCREEN | {"sys/class/tty/console/active": "ttyS0 tty0"}, "ok displays", "/dev/ttyS0 stands in"),
+        (NO_SCREEN | {"proc/cmdline": "wscons.display=drm"}, "problem displays", "there is no drm display"),
+        ({"sys/class/input/event0": None}, "warning input", "there is no keyboard"),
+        ({f"sys/class/input/event{number}": None for number in range(3)}, "problem input", "(run modprobe evdev)"),
+        ({"dev/dri": None}, "problem permissions", "/dev/dri/card1 is missing"),
+        ({"etc/group": f"input:x:{os.getegid()}:ann,bob"}, "warning permissions", "ann, bob can read every password"),
+        ({"proc/cmdline": "wscons.disable"}, "warning units", "wscons.disable"),
+        ({"run/systemd": None}, "warning units", "systemd is not running"),
+        ({"usr/lib/systemd": None}, "warning units", "the service is not installed"),
+        ({"usr/lib/systemd/system/wscons-getty@.service": None}, "problem units", "nobody can log in"),
+        ({"etc/systemd/system/wsconsd.service": "-> /dev/null"}, "problem units", "is masked"),
+        ({ENABLED: "-> ../wsconsd.service"}, "problem daemon", "though the service is enabled"),
+        ({"run/wscons/vt.json": "[8, 3, 1]"}, "problem daemon", "(run sudo wscons rescue)"),
+        ({"proc/71/stat": "71 (wsconsd) T 1"}, "problem daemon", "(run kill -CONT 71)"),
+        ({"proc/72/stat": "72 (plymouthd) S 1"}, "warning console", "plymouthd (pid 72) may have /dev/console"),
+        ({"proc/9/stat": "9 (a) b) S 1", "proc/9/fd/4": "-> /dev/fb0"}, "ok console", "a) b (pid 9) has /dev/fb0 open"),
+    ],
+    ids=lambda value: value[:30] if isinstance(value, str) else "",
+)
+def test_what_is_wrong_is_found(doctor, changes, start, rest):
+    findings = doctor(changes)
+    assert any(line.startswith(start) and rest in line for line in findings), findings
+
+
+def test_a_missing_unifont(doctor, monkeypatch):
+    monkeypatch.setattr(setup, "find_font", lambda _: None)
+    assert "(install fonts-unifont)" in "".join(doctor({CONFIG: 'font = "builtin"'}))
+
+
+def test_a_keyboard_that_anyone_can_read(doctor, tree):
+    (tree({}) / "dev/input/event0").chmod(0o664)
+    assert "anyone can read what is typed on /dev/input/event0" in "".join(doctor(is_root=False))
+
+
+def test_it_asks_the_daemon_and_does_not_wait_long_for_a_hung_one(doctor, daemon, new_pty, monkeypatch):
+    target = new_pty()
+    daemon.client.redirect(target.slave)
+    findings = "\n".join(doctor())
+    assert f"ok daemon: pid {daemon.process.pid} answers, with 4 consoles" in findings
+    assert "the daemon draws on memory:640x384" in findings
+    assert f"warning console: the console is redirected to {target.path}" in findings
+    monkeypatch.setattr(patient, "PATIENCE", 0.05)
+    daemon.process.send_signal(signal.SIGSTOP)
+    try:
+        os.waitid(os.P_PID, daemon.process.pid, os.WSTOPPED)
+        assert "problem daemon: the daemon does not answer (restart it)" in doctor()
+    finally:
+        daemon.process.send_signal(signal.SIGCONT)
+
+
+def test_it_opens_no_device_and_prints_no_control_character(tree):
+    program = """
+import sys
+from pathlib import Path
+from wscons._cli import doctor
+sys.addaudithook(lambda event, details: event == "open" and print(details[0], file=sys.stderr))
+doctor.examine(doctor.Host(Path(sys.argv[1])))
+"""
+    done = subprocess.run([sys.executable, "-c", program, tree({})], capture_output=True, text=True, check=True)
+    assert "/sys/class/graphics/fb0/name" in done.stderr
+    assert "/dev/" not in done.stderr
+    assert "ok       input        /dev/input/event1: mouse, Tablet?[2J\n" in done.stdout
