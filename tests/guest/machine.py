@@ -50,14 +50,14 @@ class Machine:
 
         `without` names drivers that are not to be loaded unasked. Those of the further displays never are.
         """
-        blacklist = ",".join(["cirrus", "virtio_gpu", *without])
+        options += " modprobe.blacklist=" + ",".join(["cirrus", "virtio_gpu", *without])
         self._powered.close()
         pairs = [socket.socketpair() for _ in range(3)]
         qmp, self._agent, line = (self._powered.enter_context(ours) for ours, _ in pairs)
         fds = [theirs.fileno() for _, theirs in pairs]
         # With norandmaps, QEMU need not translate the C library anew for every process.
         command = f"""qemu-system-x86_64 -accel tcg,thread=multi -cpu Nehalem -smp 2 -m 1024 -nic none -display none
-            -append 'root=/dev/vda ro mitigations=off norandmaps printk.devkmsg=on modprobe.blacklist={blacklist} {options}'
+            -append 'root=/dev/vda ro mitigations=off norandmaps printk.devkmsg=on {options}'
             -kernel vmlinuz -initrd initrd.img -machine vmport=off -nodefaults
             -drive file=disk.img,format=raw,if=virtio,cache=unsafe
             -vga none -device VGA,xres={WIDTH},yres={HEIGHT} -device qemu-xhci,id=usb
