@@ -1,8 +1,9 @@
 """Builders of PSF files, and ways to look at a cell."""
 
+import os
 import struct
 
-from wscons._fonts import load_typeface
+from wscons._fonts import installed, load_typeface, system
 
 BOXES = [chr(code) for code in range(0x2500, 0x2580)]
 BLOCKS = [chr(code) for code in range(0x2580, 0x25A0)]
@@ -40,10 +41,25 @@ def psf2(drawings, *, header_size=32, glyph_padding=0):
     return data + b"".join(entry.encode().replace(b"|", b"\xfe") + b"\xff" for entry in drawings)
 
 
-def load(directory, data):
+def load(directory, data, size=None):
     path = directory / "font.psf"
     path.write_bytes(data)
-    return load_typeface(str(path), fallbacks=())
+    return load_typeface(str(path), size=size, fallbacks=())
+
+
+def install(monkeypatch, directory, *paths):
+    """Makes `directory`, with links to `paths`, the only place for fonts."""
+    for path in paths:
+        (directory / os.path.basename(path)).symlink_to(path)
+    for folders in "CONSOLE_FOLDERS", "FONT_FOLDERS":
+        monkeypatch.setattr(installed, folders, [str(directory)])
+
+
+def set_up_system(monkeypatch, directory, vconsole="", console_setup=""):
+    (directory / "etc/default").mkdir(parents=True, exist_ok=True)
+    (directory / "etc/vconsole.conf").write_text(vconsole, encoding="utf-8")
+    (directory / "etc/default/console-setup").write_text(console_setup, encoding="utf-8")
+    monkeypatch.setattr(system, "ROOT", directory)
 
 
 def bare(directory, width, height):

@@ -5,10 +5,12 @@ import random
 
 import pytest
 
+from tests.fonts import fuzz
 from tests.fonts.support import load, psf1, psf2, psf2_header
 from wscons._errors import UserError
 from wscons._fonts import load_typeface
-from wscons._fonts.fontfile import MAX_BYTES
+from wscons._fonts.fontfile import MAX_BYTES, unpacked
+from wscons._fonts.formats import read_fonts
 
 PSF1 = psf1({}, height=1, mode=2, table={0: "a"})
 PSF2 = psf2({"a": ["#."], "é|e\u0301": [".#"]})
@@ -52,24 +54,17 @@ def test_damage_is_one_line_with_file_cause_and_cure(tmp_path, reason):
 
 
 @pytest.mark.parametrize("data", [PSF1, PSF2, PACKED], ids=["psf1", "psf2", "gzip"])
-def test_font_cut_anywhere_is_refused(tmp_path, data):
+def test_font_cut_anywhere_is_refused(data):
     for length in range(len(data)):
         with pytest.raises(UserError):
-            load(tmp_path, data[:length])
+            read_fonts("cut", unpacked("cut", data[:length]))
 
 
-@pytest.mark.parametrize("data", [PSF1, PSF2], ids=["psf1", "psf2"])
-def test_font_with_random_damage_is_refused_or_usable(tmp_path, data):
+@pytest.mark.parametrize("kind", fuzz.SEEDS)
+def test_font_with_random_damage_is_refused_or_usable(kind):
     chance = random.Random(1)
-    for _ in range(500):
-        damaged = bytearray(data)
-        damaged[chance.randrange(len(data))] = chance.choice([0, 1, 2, 0xD8, 0xFE, 0xFF])
-        try:
-            typeface = load(tmp_path, damaged)
-        except UserError:
-            continue
-        for text in "aé╬▚":
-            assert len(typeface.coverage(text, bold=True, italic=True)) == typeface.width * typeface.height
+    outcomes = {fuzz.is_accepted(fuzz.damaged(fuzz.SEEDS[kind], chance), chance) for _ in range(60)}
+    assert outcomes == {True, False}
 
 
 def test_gzip_bomb_is_refused(tmp_path):

@@ -45,11 +45,11 @@ class Fonts:
 
     def zoom(self, steps: int) -> None:
         """Larger or smaller, as far as there is room; 0 goes back to the start."""
-        with contextlib.suppress(UserError):
-            if not steps and self._zoomed:
-                self._change(self._choice, None)
-            for rendering in self._zoom_steps(larger=steps > 0)[: abs(steps)]:
+        farthest_first = self._zoom_steps(larger=steps > 0)[: abs(steps)][::-1] if steps else [None]
+        for rendering in farthest_first:
+            with contextlib.suppress(UserError):
                 self._change(self._choice, rendering)
+                return
 
     def resize(self, size: int) -> None:
         self.load(self._choice, size)

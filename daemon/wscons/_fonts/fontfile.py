@@ -40,6 +40,10 @@ def read_font_file(path: str, fd: int | None = None) -> bytes:
         raise refusal(path, cause(error), "check the path, or try --font builtin") from error
     except ValueError as error:
         raise refusal(path, "no file can have that name", CHOOSE_ANOTHER) from error
+    return unpacked(path, data)
+
+
+def unpacked(path: str, data: bytes) -> bytes:
     return _gunzip(path, data) if data.startswith(_GZIP_MAGIC) else data
 
 

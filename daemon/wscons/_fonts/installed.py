@@ -29,8 +29,6 @@ class Description(NamedTuple):
     style: str
     bold: bool
     italic: bool
-    monospaced: bool
-    scalable: bool
 
     @property
     def variant(self) -> set[str]:
@@ -76,7 +74,7 @@ def describe(path: str) -> Description | None:
         return None
     family, style = ((name or b"").decode("ascii", "replace") for name in (face.family_name, face.style_name))
     bold, italic = (face.style_flags & flag for flag in (freetype.FT_STYLE_FLAG_BOLD, freetype.FT_STYLE_FLAG_ITALIC))
-    return Description(path, family, style, bool(bold), bool(italic), face.is_fixed_width, face.is_scalable)
+    return Description(path, family, style, bool(bold), bool(italic))
 
 
 def describe_all(paths: Iterable[str]) -> list[Description]:

@@ -12,7 +12,8 @@ from wscons._fonts.fallbacks import Fallbacks
 from wscons._fonts.family import Family
 from wscons._fonts.fontfile import CHOOSE_ANOTHER, read_font_file, refusal
 from wscons._fonts.formats import read_fonts
-from wscons._fonts.naming import console_font, find_font
+from wscons._fonts.installed import console_fonts
+from wscons._fonts.naming import console_font, files_named, find_font
 from wscons._fonts.system import system_fonts
 from wscons._fonts.typeface import Typeface
 
@@ -57,8 +58,7 @@ def choose_fallbacks(names: Sequence[str] | None) -> Fallbacks:
 def _default_font() -> Choice:
     for name in system_fonts():
         try:
-            # An absolute path comes back as it is.
-            if path := console_font(name):
+            if path := console_font(name) or next(iter(files_named(name, console_fonts())), None):
                 return choose_file(path)._replace(own_size="preferred")
         except UserError as error:
             log.info("%s", error)

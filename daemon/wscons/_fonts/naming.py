@@ -1,6 +1,7 @@
 """From the name of an installed font to its file."""
 
 import os
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from wscons._fonts import installed
@@ -19,7 +20,7 @@ class Found(NamedTuple):
 
 
 def console_font(name: str) -> str | None:
-    """As setfont finds it."""
+    """As setfont finds it. `name` may be an absolute path."""
     paths = (os.path.join(folder, name + end) for folder in installed.CONSOLE_FOLDERS for end in _SETFONT_SUFFIXES)
     return next(filter(os.path.isfile, paths), None)
 
@@ -44,6 +45,24 @@ def find_font(name: str) -> Found | None:
     return Found(path, sized=False) if path else None
 
 
+def installed_names() -> dict[str, str]:
+    """Names that `find_font` takes, each with its file: families where there are any, and else the names of files."""
+    others = installed.other_fonts()
+    names = {face.family: face.path for face in reversed(_plainest_first(filter(installed.is_sfnt, others)))}
+    bitmaps = installed.console_fonts() + [path for path in others if not installed.is_sfnt(path)]
+    taken = set(map(str.casefold, names))
+    for path in dict.fromkeys(bitmaps):
+        stem = installed.stem_of(path)
+        name = os.path.basename(path) if stem.casefold() in taken else stem
+        names.setdefault(name, path)
+        taken.add(name.casefold())
+    return dict(sorted(names.items(), key=lambda entry: entry[0].casefold()))
+
+
+def _plainest_first(paths: Iterable[str]) -> list[installed.Description]:
+    return sorted(installed.describe_all(paths), key=lambda face: (face.bold + face.italic, len(face.variant)))
+
+
 def _names_of(path: str) -> tuple[str, ...]:
     return installed.stem_of(path), os.path.basename(path), os.path.basename(path).removesuffix(".gz")
 
@@ -65,7 +84,7 @@ def _in_family(wanted: str, paths: list[str]) -> str | None:
     # File names nearly always begin as the family does. Failing that, only the formats that open quickly are tried.
     likely = [path for path in paths if plain(os.path.basename(path)).startswith(wanted[:_LETTERS_IN_A_HINT])]
     for candidates in likely, filter(installed.is_sfnt, paths):
-        faces = installed.describe_all(candidates)
-        if members := [face for face in faces if wanted in (plain(face.family), plain(face.family + face.style))]:
-            return min(members, key=lambda face: (face.bold + face.italic, len(face.variant))).path
+        for face in _plainest_first(candidates):
+            if wanted in (plain(face.family), plain(face.family + face.style)):
+                return face.path
     return None

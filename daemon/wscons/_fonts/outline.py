@@ -10,7 +10,7 @@ from wscons._fonts.font import MAX_HEIGHT, MAX_WIDTH, Cell, Font, Look, snapped
 from wscons._fonts.fontfile import CHOOSE_ANOTHER, REINSTALL, refusal
 from wscons._fonts.freetype_face import ESSENTIAL_CHARACTERS, Face
 
-_MIN_HEIGHT = 6
+_MIN_HEIGHT = 8
 _SLANT = 0.2
 _MOST_PIXELS_IN_A_DRAWN_EM = 64
 _LARGEST_GLYPH = 4  # ems. Rendering a damaged outline could take a gigabyte
@@ -93,7 +93,9 @@ class OutlineFont(Font):
             return None
         outline = ctypes.byref(slot.outline._FT_Outline)
         if look.bold:
-            freetype.FT_Outline_EmboldenXY(outline, freetype.FT_Pos(64 * max(1, em // 20)), freetype.FT_Pos(0))
+            # In 64ths of a pixel. The strokes of wide characters lie close together.
+            strength = (32 if look.wide else 64) * max(1, em // 20)
+            freetype.FT_Outline_EmboldenXY(outline, freetype.FT_Pos(strength), freetype.FT_Pos(0))
         if look.italic:
             _transform(outline, shear=_SLANT)
         box = slot.outline.get_cbox()

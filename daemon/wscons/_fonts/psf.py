@@ -64,7 +64,9 @@ class PsfFont(BitmapFont):
         start, step = self._header.offset(number), self._header.row_bytes
         padding = 8 * step - self.width
         offsets = range(start, start + step * self.height, step)
-        return [int.from_bytes(self._data[offset : offset + step]) >> padding for offset in offsets]
+        rows = [int.from_bytes(self._data[offset : offset + step]) >> padding for offset in offsets]
+        # The smallest Spleen lists accented letters that nobody has drawn.
+        return None if text.isalpha() and not text.isascii() and not any(rows) else rows
 
     def joining_glyph(self, character: str) -> Rows | None:
         # Short of glyphs, Debian's fonts show double, heavy and dashed lines as light ones. We can draw the real thing.

@@ -25,6 +25,7 @@ def _described(codeset: str, face: str, size: str) -> Iterator[str]:
     sides = sorted(int(side) for side in re.findall("[0-9]{1,3}", size)[:2]) or [16]
     # The setting has the width first, or the height alone. A file's name has the height first, and no width of 8.
     height = sides[-1]
-    sizes = [f"{height}x{sides[0]}", f"{height}", f"{height}x{height // 2}", "16"]
+    sizes = [f"{height}x{width}" for width in sides[:-1] if width != 8]
+    sizes += [f"{height}", f"{height}x{height // 2}", "16"]
     codesets = [WIDEST_CODESET] if codeset.lower() in ("", "guess") else [codeset, WIDEST_CODESET]
     yield from (f"{each}-{face}{size}" for each in codesets for size in sizes)
