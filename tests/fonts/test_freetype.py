@@ -125,7 +125,7 @@ def test_lines_join_at_every_size(name):
             assert "#" in left, (rendering, flat)
             assert "#" in top, (rendering, upright)
             _, corner_right, _, corner_bottom = edges(typeface, corner)
-            if corner == "╔" and typeface.width == 4:  # the inner rail runs down the last column
+            if corner in "╔┏" and typeface.width == 4:  # so thick a line also runs down the last column
                 left = right = left[: left.rindex("#")].ljust(typeface.height, "#")
             assert (left, top) == (right, bottom) == (corner_right, corner_bottom), (rendering, corner)
 
