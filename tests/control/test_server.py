@@ -13,7 +13,7 @@ import pytest
 
 import wscons
 from tests.waiting import eventually
-from wscons._control import link, paths
+from wscons._control import finding, link
 
 
 def raw_connection(daemon):
@@ -101,7 +101,7 @@ def test_the_variable_then_the_users_daemon_then_the_service(start_daemon, tmp_p
             return client.status()["pid"]
 
     monkeypatch.setenv("XDG_RUNTIME_DIR", str(tmp_path))
-    monkeypatch.setattr(paths, "SERVICE_DIR", tmp_path / "service")
+    monkeypatch.setattr(finding, "SERVICE_FOLDER", str(tmp_path / "service"))
     named, own, service = (start_daemon(folder=tmp_path / name).process for name in ("run", "wscons", "service"))
     assert found() == named.pid
     monkeypatch.delenv("WSCONS_RUNTIME_DIR")

@@ -10,14 +10,23 @@ from contextlib import suppress
 from itertools import chain
 from typing import Any, NoReturn
 
-from wscons._control.paths import CONSOLE_VARIABLE
+from wscons._control.finding import CONSOLE_VARIABLE
 from wscons._errors import UserError, cause
+
+
+def _formatter(prog: str) -> argparse.HelpFormatter:
+    """Unless it is told the width, argparse imports shutil and three compressors for it, even to print no help."""
+    columns = os.environ.get("COLUMNS", "")
+    width = int(columns) if columns.isdecimal() else 0
+    with suppress(OSError):
+        width = width or os.get_terminal_size(1).columns
+    return argparse.HelpFormatter(prog, width=(width or 80) - 2)
 
 
 class Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         # An abbreviation that works today would break when a flag is added.
-        super().__init__(allow_abbrev=False, **options)
+        super().__init__(allow_abbrev=False, **{"formatter_class": _formatter, **options})
 
     def error(self, message: str) -> NoReturn:
         _complain(self.prog, message if message.endswith(")") else f"{message} (see {self.prog} --help)")

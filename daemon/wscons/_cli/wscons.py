@@ -5,7 +5,7 @@ import importlib
 import sys
 
 from wscons._cli import common
-from wscons._control import paths
+from wscons._control import finding
 
 # The function that adds a command's options, and its summary. Only the chosen command's module is imported.
 _COMMANDS = {
@@ -37,11 +37,13 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
     parser = common.Parser(
         prog="wscons",
         description="Uses the console that wsconsd runs.",
-        epilog=f"The daemon is the one in ${paths.VARIABLE}, else your own, else the service.",
+        epilog=f"The daemon is the one in ${finding.VARIABLE}, else your own, else the service.",
     )
     common.add_version(parser)
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     for name, (configurer, summary) in _COMMANDS.items():
+        if name != chosen and sys.argv[1:2] == [chosen]:  # nothing can make it list the others
+            continue
         subparser = commands.add_parser(name, help=summary, description=summary)
         if name == chosen:
             module, function = configurer.split(".")

@@ -7,7 +7,6 @@ from wscons._control.font_client import FontMethods
 from wscons._control.input_client import InputMethods
 from wscons._control.link import Link
 from wscons._control.video_client import VideoMethods
-from wscons._png import encode_png
 
 
 class _File(Protocol):
@@ -92,6 +91,8 @@ class Connection(InputMethods, VideoMethods, FontMethods):
 
     def screenshot(self) -> bytes:
         """The display's pixels, as a PNG file."""
+        from wscons._png import encode_png
+
         size, rgb = self._link.call("screenshot")
         return encode_png(size["width"], size["height"], rgb)
 

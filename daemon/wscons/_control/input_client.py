@@ -1,7 +1,5 @@
 """The Python client's methods for the keyboard and the mouse."""
 
-import base64
-
 from wscons._control.link import Link
 
 
@@ -21,6 +19,8 @@ class InputMethods:
 
     def load_keymap(self, data: bytes, name: str = "the keymap") -> None:
         """KIOCSMAP: loads the contents of a MINIX KMAZ file, or of a whole XKB keymap."""
+        import base64
+
         self._link.call("keymap", name=name, data=base64.b64encode(data).decode())
 
     def set_repeat(self, delay: int | None = None, rate: int | None = None) -> None:

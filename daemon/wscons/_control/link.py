@@ -5,29 +5,28 @@ import json
 import os
 import socket
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
-from wscons._control import paths, wire
+from wscons._control import finding, wire
 
 TIMEOUT = 30
 
 
-def _candidates(runtime_dir: str | os.PathLike[str] | None) -> list[Path]:
-    if chosen := Path(runtime_dir) if runtime_dir is not None else paths.named_dir():
+def _candidates(runtime_dir: str | os.PathLike[str] | None) -> list[str]:
+    if chosen := (os.fspath(runtime_dir) or ".") if runtime_dir is not None else finding.named_folder():
         return [chosen]
     with suppress(OSError):
-        if paths.is_trusted(paths.own_dir()):
-            return [paths.own_dir(), paths.SERVICE_DIR]
-    return [paths.SERVICE_DIR]
+        if finding.is_trusted(finding.own_folder()):
+            return [finding.own_folder(), finding.SERVICE_FOLDER]
+    return [finding.SERVICE_FOLDER]
 
 
-def _connect(folders: list[Path]) -> socket.socket:
+def _connect(folders: list[str]) -> socket.socket:
     for folder in folders:
         connection = socket.socket(socket.AF_UNIX, socket.SOCK_STREAM)
         connection.settimeout(TIMEOUT)
         try:
-            with paths.socket_address(folder) as address:
+            with finding.socket_address(folder) as address:
                 connection.connect(address)
         except OSError as error:
             connection.close()
@@ -35,11 +34,11 @@ def _connect(folders: list[Path]) -> socket.socket:
         else:
             return connection
     if isinstance(failure, PermissionError):
-        raise OSError(errno.EPERM, paths.NOT_ALLOWED)
+        raise OSError(errno.EPERM, finding.NOT_ALLOWED)
     if isinstance(failure, BlockingIOError):
         raise _no_answer()
-    places = " or ".join(map(str, folders))
-    raise OSError(failure.errno, f"no daemon is running in {places} (start wsconsd, or set {paths.VARIABLE})")
+    places = " or ".join(folders)
+    raise OSError(failure.errno, f"no daemon is running in {places} (start wsconsd, or set {finding.VARIABLE})")
 
 
 def _no_answer() -> OSError:

@@ -1,38 +1,23 @@
 """Where a daemon keeps its socket and its recording."""
 
-import os
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
-VARIABLE = "WSCONS_RUNTIME_DIR"
-CONSOLE_VARIABLE = "WSCONS_CONSOLE"
-SERVICE_DIR = Path("/run/wscons")
+from wscons._control import finding
+from wscons._control.finding import CONSOLE_VARIABLE as CONSOLE_VARIABLE
+from wscons._control.finding import NOT_ALLOWED as NOT_ALLOWED
+from wscons._control.finding import SOCKET as SOCKET
+from wscons._control.finding import VARIABLE as VARIABLE
+from wscons._control.finding import is_trusted as is_trusted
+from wscons._control.finding import socket_address as socket_address
+
+SERVICE_DIR = Path(finding.SERVICE_FOLDER)
 SERVICE_LOG_DIR = Path("/var/log/wscons")
-SOCKET, SPOOL = "control", "spool"
-NOT_ALLOWED = "only root, the daemon's user and whoever is logged in on a console may use it (try sudo)"
+SPOOL = "spool"
 
 
 def named_dir() -> Path | None:
-    return Path(os.environ[VARIABLE]) if os.environ.get(VARIABLE) else None
+    return Path(folder) if (folder := finding.named_folder()) else None
 
 
 def own_dir() -> Path:
-    base = os.environ.get("XDG_RUNTIME_DIR")
-    return Path(base, "wscons") if base else Path(f"/tmp/wscons-{os.geteuid()}")
-
-
-def is_trusted(folder: Path) -> bool:
-    """Keys would go to whoever can put a socket there."""
-    owners = {folder.lstat().st_uid, folder.stat().st_uid}
-    return owners <= {0, os.geteuid()} and not folder.stat().st_mode & 0o002
-
-
-@contextmanager
-def socket_address(folder: Path, name: str = SOCKET) -> Iterator[str]:
-    """An address holds only 107 bytes, so it names the folder by a descriptor."""
-    fd = os.open(folder, os.O_PATH | os.O_DIRECTORY)
-    try:
-        yield f"/proc/self/fd/{fd}/{name}"
-    finally:
-        os.close(fd)
+    return Path(finding.own_folder())

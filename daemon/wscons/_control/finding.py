@@ -1,0 +1,36 @@
+"""How a client finds a daemon. Folders are strings here: importing pathlib would slow every command by a sixth."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+VARIABLE = "WSCONS_RUNTIME_DIR"
+CONSOLE_VARIABLE = "WSCONS_CONSOLE"
+SERVICE_FOLDER = "/run/wscons"
+SOCKET = "control"
+NOT_ALLOWED = "only root, the daemon's user and whoever is logged in on a console may use it (try sudo)"
+
+
+def named_folder() -> str | None:
+    return os.environ.get(VARIABLE) or None
+
+
+def own_folder() -> str:
+    base = os.environ.get("XDG_RUNTIME_DIR")
+    return os.path.join(base, "wscons") if base else f"/tmp/wscons-{os.geteuid()}"
+
+
+def is_trusted(folder: str | os.PathLike[str]) -> bool:
+    """Keys would go to whoever can put a socket there."""
+    link, target = os.lstat(folder), os.stat(folder)
+    return {link.st_uid, target.st_uid} <= {0, os.geteuid()} and not target.st_mode & 0o002
+
+
+@contextmanager
+def socket_address(folder: str | os.PathLike[str], name: str = SOCKET) -> Iterator[str]:
+    """An address holds only 107 bytes, so it names the folder by a descriptor."""
+    fd = os.open(folder, os.O_PATH | os.O_DIRECTORY)
+    try:
+        yield f"/proc/self/fd/{fd}/{name}"
+    finally:
+        os.close(fd)
