@@ -19,7 +19,7 @@ from wscons._control import finding, link
 def raw_connection(daemon):
     connection = socket.socket(socket.AF_UNIX)
     connection.settimeout(20)
-    with paths.socket_address(daemon.folder) as address:
+    with finding.socket_address(daemon.folder) as address:
         connection.connect(address)
     return connection
 
