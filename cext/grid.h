@@ -144,3 +144,8 @@ int ws_line_text(const ws_line *line, wchar_t *text);
 /* Fills `view`, which has the same size, with the grid as it looks when scrolled back. */
 void ws_view_copy(ws_grid *view, ws_grid *grid, int rows_back);
 void ws_view_invert(ws_grid *view, int y, int from, int end);
+/* Replaces a row of the screen with saved cells. False, with the row left empty, if no grid could have held them. */
+bool ws_line_load(ws_grid *grid, int y, const uint8_t *cells, int count, bool wrapped);
+
+/* 0 disarms it. */
+bool ws_die_in(int seconds);

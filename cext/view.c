@@ -1,4 +1,4 @@
-/* Reading a grid for someone who scrolls back, selects or searches. */
+/* Reading a grid for someone who scrolls back, selects or searches, and putting saved rows back. */
 #include <string.h>
 
 #include "internal.h"
@@ -29,6 +29,36 @@ void ws_view_copy(ws_grid *view, ws_grid *grid, int rows_back)
     }
     view->x = grid->x;
     view->y = min(grid->y + rows_back, view->rows - 1);
+}
+
+static bool is_possible(ws_cell cell, bool tail_due)
+{
+    for (uint64_t rest = cell.text; rest; rest >>= WS_CODE_BITS) {
+        uint32_t code = rest % (1 << WS_CODE_BITS);
+        if (code < ' ' || code > 0x10ffff || (code >= 0xd800 && code <= 0xdfff))
+            return false;
+    }
+    return cell.style < FLAG(WS_CURSOR) && tail_due == !!(cell.style & FLAG(WS_TAIL));
+}
+
+bool ws_line_load(ws_grid *grid, int y, const uint8_t *cells, int count, bool wrapped)
+{
+    if (y < 0 || y >= grid->rows || count < 0 || count > grid->cols)
+        return false;
+    ws_line *line = line_at(grid, y);
+    memset(line->cells, 0, (size_t)line->used * sizeof(ws_cell));
+    memcpy(line->cells, cells, (size_t)count * sizeof(ws_cell));
+    bool possible = true, tail_due = false;
+    for (int x = 0; x < count; x++) {
+        possible = possible && is_possible(line->cells[x], tail_due);
+        tail_due = line->cells[x].style & FLAG(WS_WIDE);
+    }
+    possible = possible && !tail_due;
+    if (!possible)
+        memset(line->cells, 0, (size_t)count * sizeof(ws_cell));
+    line->used = possible ? count : 0;
+    line->wrapped = wrapped;
+    return possible;
 }
 
 void ws_view_invert(ws_grid *view, int y, int from, int end)

@@ -12,9 +12,12 @@ from tests.guest.image import CHECKOUT, HERE, build_disk
 EVIDENCE = CHECKOUT / "build" / "guest-failures"
 FRESH_PROMPT = """set -e
 if [ -e /etc/default/wscons ]; then systemctl stop wsconsd; rm /etc/default/wscons; fi
-systemctl reset-failed
-systemctl start wsconsd
-systemctl restart wscons-getty@console
+if [ -S /run/wscons/control ]; then
+    systemctl restart wscons-getty@console
+else
+    systemctl reset-failed
+    systemctl start wsconsd
+fi
 chvt 8
 """
 

@@ -3,6 +3,7 @@
 import base64
 import json
 import time
+from contextlib import contextmanager
 
 from tests.guest.machine import Machine
 from tests.guest.reading import Reader
@@ -12,6 +13,10 @@ from wscons._prompts.guard import PAUSE
 
 USER, PASSWORD = "tester", "Sesame-42"
 PROMPT = "tester@guest:~$"
+DAEMON = "$(systemctl show -P MainPID wsconsd)"
+OPEN_DEVICES = f"""for node in $(ls -l /proc/{DAEMON}/fd | grep -o 'input/event[0-9]*$'); do
+    cat /sys/class/$node/device/name
+done"""
 
 
 class Guest(Machine):
@@ -71,12 +76,37 @@ class Guest(Machine):
         self.stop_service()
         self.run(f"echo 'WSCONSD_OPTIONS={options}' >/etc/default/wscons && systemctl start wsconsd")
 
+    def vt_states(self, *numbers):
+        return json.loads(self.run(f"python3 -S /share/programs/vt_state.py {' '.join(map(str, numbers))}"))
+
     def vt_state(self, number=8):
-        return json.loads(self.run(f"python3 -S /share/programs/vt_state.py {number}"))
+        return self.vt_states(number)[0]
+
+    def wait_for_vt(self, number):
+        self.wait("cat /sys/class/tty/tty0/active", f"tty{number}".__eq__)
+
+    @contextmanager
+    def changed(self, change, undo):
+        """Both are shell commands."""
+        try:
+            self.run(change)
+            yield
+        finally:
+            self.run(undo)
+
+    @contextmanager
+    def plugged_in(self, driver, name):
+        self.qmp("device_add", driver=driver, id="late")
+        try:
+            self.wait(OPEN_DEVICES, lambda names: name in names)
+            yield
+        finally:
+            self.qmp("device_del", id="late")
+        self.wait(OPEN_DEVICES, lambda names: name not in names)
 
     def use_kernel_console(self):
         """Fails unless tty1 is in front, drawn by the kernel, and hears the keyboard."""
-        self.wait("cat /sys/class/tty/tty0/active", "tty1".__eq__)
+        self.wait_for_vt(1)
         self.run("systemctl restart getty@tty1")
         self.see_last("guest login:", "tty1", without=["nobody-here"], reader=self.kernel_reader)
         self.type("nobody-here")

@@ -66,7 +66,9 @@ class Machine:
             -chardev socket,id=agent,fd={fds[1]} -device virtio-serial -device virtserialport,chardev=agent,name=agent
             -chardev socket,id=line,fd={fds[2]} -serial file:serial.log -serial chardev:line
             -virtfs local,path=share,mount_tag=share,security_model=none,readonly=on"""
-        qemu = subprocess.Popen(shlex.split(command), cwd=self._folder, stdin=subprocess.DEVNULL, pass_fds=fds)
+        self._qemu = qemu = subprocess.Popen(
+            shlex.split(command), cwd=self._folder, stdin=subprocess.DEVNULL, pass_fds=fds
+        )
         for _, theirs in pairs:
             theirs.close()
         self._powered.callback(self._disconnect)
@@ -76,6 +78,10 @@ class Machine:
         self._qmp = QEMUMonitorProtocol(qmp)
         self._qmp.connect()
         self._await_agent()
+
+    def power_off(self):
+        self.run("systemd-run --on-active=1 --timer-property=AccuracySec=100ms systemctl poweroff")
+        assert self._qemu.wait(BOOT_TIMEOUT) == 0
 
     def close(self):
         self._powered.close()

@@ -1,4 +1,4 @@
-"""The power is cut, and the guest comes back as a server: a serial console, and no display driver."""
+"""Later boots: after a power cut, as a server with no display driver; then with plymouth; then with wscons disabled."""
 
 import pytest
 
@@ -53,3 +53,19 @@ def test_a_prompt_on_the_serial_console_is_answered_from_the_keyboard(server):
     server.see("keys go to head")
     server.type("typed\n")
     assert server.wait("cat /run/answer") == "typed"
+
+
+def test_the_console_follows_plymouth_and_stays_through_the_shutdown(server):
+    server.run("sync")
+    server.boot("console=tty0 splash loglevel=4 wscons.size=100x30")
+    server.see("guest pts/", "guest login:", size=(100, 30))
+    assert "the console waits on VT 8" in server.run("journalctl -b -u wsconsd")
+    server.wait("wscons status", lambda status: "capture  /dev/console" in status)
+    server.power_off()
+
+
+def test_the_kernel_parameter_skips_it(server):
+    server.boot("console=tty0 loglevel=4 plymouth.enable=0 wscons.disable")
+    assert server.run("systemctl show -P ConditionResult wsconsd") == "no"
+    server.use_kernel_console()
+    assert "shutdown.target" in server.run("wscons log -b -1 --source system | tail -n 20")

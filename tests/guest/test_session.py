@@ -153,16 +153,3 @@ def test_uinput_types_on_our_console_and_on_the_kernels(guest):
     guest.see_last("guest login:", reader=guest.kernel_reader)
     guest.run("wscons type --uinput 'Theirs?'")
     guest.see_kernels("login: Theirs?")
-
-
-def test_a_keyboard_plugged_in_later_works(guest):
-    guest.qmp("device_add", driver="usb-kbd", id="late")
-    try:
-        guest.wait("wscons status", lambda status: "USB Keyboard" in status)
-        guest.type("usb")  # QEMU sends keys to its newest keyboard
-        guest.see_last("login: usb")
-    finally:
-        guest.qmp("device_del", id="late")
-    guest.wait("wscons status", lambda status: "keyboard" in status and "USB" not in status)
-    guest.type("-ps2")
-    guest.see_last("login: usb-ps2")

@@ -2,12 +2,11 @@
 
 import pytest
 
-from tests.guest.guest import PROMPT
+from tests.guest.guest import OPEN_DEVICES, PROMPT
 from tests.waiting import eventually
 
 HELD = {"screen": "graphics", "keyboard": "off", "switching": "process", "queued": 0, "text": ""}
 RESTORED = {"screen": "text", "keyboard": "unicode", "switching": "auto", "queued": 0, "text": ""}
-OPEN_DEVICES = "ls -l /proc/$(systemctl show -P MainPID wsconsd)/fd | grep /dev/input/ | wc -l"
 
 
 @pytest.fixture(autouse=True)
@@ -32,21 +31,12 @@ def test_stop_gives_back_a_working_kernel_console(shell):
     assert shell.attempt("systemctl is-active wsconsd")[1] == "inactive"  # though another unit has started since
 
 
-def test_nothing_typed_reaches_the_kernel(guest):
-    tty1 = guest.vt_state(1)
-    guest.log_in()
-    guest.type("half a line")
-    guest.see_last("half a line")
-    assert guest.vt_state() == HELD
-    assert guest.vt_state(1) == tty1
-
-
 def test_switching_away_and_back(shell):
     shell.run("systemctl restart getty@tty1")
-    assert shell.run(OPEN_DEVICES) == "2"  # a keyboard and a mouse
+    assert "keyboard" in shell.run(OPEN_DEVICES)
     shell.press("ctrl-alt-f1")
     shell.see_last("guest login:", reader=shell.kernel_reader)
-    assert shell.run(OPEN_DEVICES) == "0"
+    assert shell.run(OPEN_DEVICES) == ""
 
     shell.type("secret")
     shell.run("echo written while away >/run/wscons/console")
@@ -88,16 +78,6 @@ def test_any_death_restores_the_vt(stopped, signal):
     stopped.use_kernel_console()
     assert stopped.vt_state() == RESTORED
     stopped.run("head -c 100000 /dev/zero >/dev/console")
-
-
-def test_killing_the_whole_unit_restores_the_vt_and_restarts_it(guest):
-    guest.run("systemctl kill -s KILL wsconsd")
-    guest.wait("journalctl -u wsconsd -n 30", lambda log: "gave VT 8 back to the kernel" in log)
-    guest.wait("systemctl show -P NRestarts -P SubState wsconsd", lambda state: state.split() == ["1", "running"])
-    guest.log_in()
-    guest.run("systemctl stop wsconsd")
-    guest.use_kernel_console()
-    assert guest.vt_state() == RESTORED
 
 
 def test_a_start_that_fails_halfway_restores_the_vt(stopped):

@@ -7,9 +7,9 @@ from tests.keymaps.typist import code, hold, let_go, presses, state_for, text
 from tests.screens import Screen
 from wscons._emulator.keyboard import encode_key
 from wscons._input import us_layout
-from wscons._input.key_state import PRESS, RELEASE, REPEAT, KeyState, Locks
+from wscons._input.key_state import KeyState, Locks
 from wscons._keymaps import LayoutNames, keymap_from_names
-from wscons._keys import KeyPress, Modifiers
+from wscons._keys import PRESS, RELEASE, REPEAT, KeyPress, Modifiers
 
 
 @pytest.fixture(params=["us", "de"])  # ours, and one of libxkbcommon's

@@ -2,8 +2,9 @@
 
 from evdev import ecodes
 
-from wscons._input.key_state import PRESS, RELEASE, KeyState
+from wscons._input.key_state import KeyState
 from wscons._keymaps import LayoutNames, keymap_from_names
+from wscons._keys import PRESS, RELEASE
 
 _SHORT = {"Shift": "LEFTSHIFT", "Ctrl": "LEFTCTRL", "Alt": "LEFTALT", "AltGr": "RIGHTALT"}
 

@@ -3,18 +3,38 @@
 import argparse
 
 from wscons._control import paths
+from wscons._core import lib
 from wscons._daemon import runtime_dir
+from wscons._errors import UserError, cause
 from wscons._seat import recovery
+
+_VTS = range(1, 64)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    which = parser.add_mutually_exclusive_group()
+    which.add_argument("--vt", metavar="N", type=int, help="restore this VT, whoever has left it unusable")
+    which.add_argument("--stay", action="store_true", help="do not switch back: another daemon is about to start")
     parser.set_defaults(run=_rescue)
 
 
-def _rescue(_: argparse.Namespace) -> None:
-    folder, loan = paths.named_dir() or paths.SERVICE_DIR, None
-    if folder.exists():
+def _restore_one(number: int) -> None:
+    if number not in _VTS:
+        raise UserError(f"there is no VT {number}", f"use a number from {_VTS[0]} to {_VTS[-1]}")
+    try:
+        recovery.restore_vt(number, lib.K_UNICODE)
+    except OSError as error:
+        raise UserError(f"cannot restore /dev/tty{number}: {cause(error)}", "run as root") from None
+
+
+def _rescue(options: argparse.Namespace) -> None:
+    folder, restored = paths.named_dir() or paths.SERVICE_DIR, []
+    if options.vt is not None:
+        _restore_one(options.vt)
+        restored = [options.vt]
+    elif folder.exists():
         with runtime_dir.locked(folder):
-            loan = recovery.settle(folder)
             runtime_dir.clear_leftovers(folder)  # a dead daemon's link will lead to someone else's pty
-    print(f"gave VT {loan.vt} back to the kernel" if loan else "no VT was left behind")
+            loan = recovery.settle(folder, stay=options.stay)
+            restored = list(loan.keyboard_modes) if loan else []
+    print(f"gave VT {', '.join(map(str, restored))} back to the kernel" if restored else "no VT was left behind")

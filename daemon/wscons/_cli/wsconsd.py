@@ -9,6 +9,7 @@ from wscons._config.loading import Machine, with_problems
 from wscons._daemon.daemon import Daemon
 from wscons._daemon.settings import Settings
 from wscons._errors import UserError
+from wscons._service.manager import Manager
 
 
 def parse_settings(arguments: list[str], machine: Machine | None = None) -> Settings:
@@ -26,14 +27,15 @@ def parse_settings(arguments: list[str], machine: Machine | None = None) -> Sett
 
 def serve(settings: Settings) -> int:
     """The machine's configuration never keeps the console from coming up."""
-    daemon = Daemon(settings)
+    manager = Manager()
+    daemon = Daemon(settings, manager)
     try:
         return daemon.run()
     except UserError as error:
-        if not settings.fallback or getattr(daemon, "ready", False):
+        if not settings.fallback or daemon.ready:
             raise
         reason = f"started without the configuration file and kernel parameters: {error}"
-    return Daemon(with_problems(settings.fallback(), reason)).run()
+    return Daemon(with_problems(settings.fallback(), reason), manager).run()
 
 
 def main() -> int:

@@ -67,7 +67,7 @@ GROUPS = {
             "auto, drm[:PATH], fbdev[:PATH], serial:PATH, or memory:WxH, which needs no device or privilege",
             preset="auto",
         ),
-        _number("vt", "N", "VT", 1, _MAX_VT, "the kernel VT to hold", unset="a free one from 8"),
+        _number("vt", "N", "VT", 1, _MAX_VT, "the kernel VT for console 0", unset="a free one from 8"),
         Setting(
             "rotate",
             "DEGREES",
@@ -133,6 +133,12 @@ GROUPS = {
     ],
     "System console": [
         _switch("capture", "take /dev/console and the kernel's messages", preset="off"),
+        Setting(
+            "watchdog",
+            "SECONDS",
+            values.number_or_zero("time", 5, 600),
+            "the daemon kills itself if it hangs for this long, 5 to 600; 0 is never, for a debugger",
+        ),
         Setting("mirror", "TTY", values.name, "copy the console there too, or none", unset="none", repeatable=True),
         Setting("log-dir", "DIR", values.path, "record there", unset=f"{SERVICE_LOG_DIR} with capture, else nowhere"),
         Setting(

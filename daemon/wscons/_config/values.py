@@ -53,6 +53,10 @@ def number(noun: str, low: int, high: int) -> Callable[[str], int]:
     return parse
 
 
+def number_or_zero(noun: str, low: int, high: int) -> Callable[[str], int]:
+    return lambda text: 0 if text == "0" else number(noun, low, high)(text)
+
+
 def seconds(limit: int) -> Callable[[str], float]:
     def parse(text: str) -> float:
         if not re.fullmatch(r"[0-9]{1,30}(\.[0-9]{1,30})?", text) or float(text) > limit:

@@ -18,6 +18,8 @@ from wscons._emulator.terminal import Terminal
 from wscons._keys import KeyPress
 from wscons._loop import Loop
 
+Masters = Callable[[str], int | None]  # from an endpoint's name to the pty that it is to have; None for a new one
+
 
 class Prompt(Protocol):
     """Programs that read the system console, and so compete with the login for keys."""
@@ -32,9 +34,9 @@ class Prompt(Protocol):
 
 
 class Console(VirtualConsole):
-    def __init__(self, loop: Loop, terminal: Terminal, bindings: Bindings) -> None:
-        super().__init__(loop, 0, terminal)
-        self._bindings = bindings
+    def __init__(self, loop: Loop, terminal: Terminal, bindings: Bindings, masters: Masters) -> None:
+        super().__init__(loop, 0, terminal, masters(CONSOLE))
+        self.bindings = bindings
         self.taps: list[Callable[[str, bytes], None]] = []  # shown all output, by source, wherever it goes
         self.drains: list[Callable[[], None]] = []
         self.mirrors: list[Line] = []
@@ -42,7 +44,7 @@ class Console(VirtualConsole):
         self.prompt: Prompt | None = None
 
         self.sources = {name: Source(terminal, name) for name in {*ALL_SOURCES, VT}} | {CONSOLE: self._source}
-        self.log_endpoint = LogEndpoint(loop, partial(self.write, LOG))
+        self.log_endpoint = LogEndpoint(loop, partial(self.write, LOG), masters(LOG))
         self.throttle = Throttle()
         self.redirection = Redirection(
             loop,
@@ -78,12 +80,12 @@ class Console(VirtualConsole):
 
     def hint(self, action: str, effect: str) -> str:
         """The end of a notice, which names a hotkey if the action has one."""
-        key = self._bindings.key_for(action)
+        key = self.bindings.key_for(action)
         return f"; {key} {effect}" if key else ""
 
     def press(self, press: KeyPress, user: int | None = None) -> None:
         """These two hotkeys are here because they work through `wscons attach` too."""
-        action = self._bindings.action_of(press)
+        action = self.bindings.action_of(press)
         if action == "release-all" and self.redirection.stack:
             self.redirection.release_all(user)
         elif not (action == "toggle-prompt" and user is None and self.prompt and self.prompt.toggle()):

@@ -4,20 +4,20 @@ import errno
 from collections.abc import Callable, Iterator, Sequence
 
 from wscons._bindings import Bindings
-from wscons._console.console import Console
-from wscons._console.virtual import VirtualConsole
+from wscons._console.console import Console, Masters
+from wscons._console.virtual import VirtualConsole, console_name
 from wscons._emulator.terminal import Terminal
 from wscons._loop import Loop
 
 
 class Consoles:
-    def __init__(self, loop: Loop, terminals: Sequence[Terminal], bindings: Bindings) -> None:
-        self.system = Console(loop, terminals[0], bindings)
+    def __init__(self, loop: Loop, terminals: Sequence[Terminal], bindings: Bindings, masters: Masters) -> None:
+        self.system = Console(loop, terminals[0], bindings, masters)
         self._all: list[VirtualConsole] = [self.system]
         self.visible: VirtualConsole = self.system
         self.on_switch: list[Callable[[VirtualConsole], None]] = []  # each is given the console that was left
         for number, terminal in enumerate(terminals[1:], 1):
-            self._all.append(VirtualConsole(loop, number, terminal))
+            self._all.append(VirtualConsole(loop, number, terminal, masters(console_name(number))))
 
     def __iter__(self) -> Iterator[VirtualConsole]:
         return iter(self._all)

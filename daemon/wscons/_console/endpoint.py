@@ -8,7 +8,7 @@ from contextlib import suppress
 
 from wscons._channel import Channel
 from wscons._console import ptys
-from wscons._core import ioctl_get, lib
+from wscons._core import lib
 from wscons._emulator.dialect import Size
 from wscons._loop import Loop
 
@@ -16,11 +16,11 @@ INPUT_LIMIT = 1024 * 1024
 
 
 class Endpoint:
-    def __init__(self, loop: Loop, on_output: Callable[[bytes], None]) -> None:
+    def __init__(self, loop: Loop, on_output: Callable[[bytes], None], master: int | None = None) -> None:
         self._loop, self._on_output = loop, on_output
         self.on_hang_up: Callable[[], None] = lambda: None
         # The slave stays open here, or the master would report a hang-up without pause between logins.
-        self._master, self._slave = ptys.open_pty()
+        self._master, self._slave = ptys.adopt_or_open(master)
         self.path = os.ttyname(self._slave)
         self._channel = Channel(
             loop, self._master, on_readable=lambda: ptys.pump(self._master, on_output), on_broken=self._drop_input
@@ -50,10 +50,7 @@ class Endpoint:
         self._channel.write(data)
 
     def session(self) -> int | None:
-        """The leader of the session that the pty controls."""
-        with suppress(OSError):
-            return int(ioctl_get(self._master, lib.TIOCGSID, "int")[0]) or None
-        return None
+        return ptys.session_of(self._master)
 
     def set_size(self, size: Size) -> None:
         termios.tcsetwinsize(self._master, (size.rows, size.cols))

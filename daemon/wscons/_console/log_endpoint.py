@@ -12,15 +12,16 @@ from wscons._loop import READABLE, Loop
 
 
 class LogEndpoint:
-    def __init__(self, loop: Loop, on_output: Callable[[bytes], None]) -> None:
+    def __init__(self, loop: Loop, on_output: Callable[[bytes], None], master: int | None = None) -> None:
         self._loop, self._on_output = loop, on_output
-        self._master, self._slave = ptys.open_pty()
+        self._master, self._slave = ptys.adopt_or_open(master)
         self.path = os.ttyname(self._slave)
-        tty.setraw(self._slave)
+        tty.setraw(self._slave, termios.TCSANOW)
         settings = termios.tcgetattr(self._slave)
         settings[6][termios.VMIN] = 0  # a read finds end of file at once
         termios.tcsetattr(self._slave, termios.TCSANOW, settings)
-        self._occupant = self._occupy()
+        os.fchmod(self._slave, 0o600)
+        self._occupant = None if ptys.session_of(self._master) else self._occupy()
         os.fchmod(self._slave, 0o200)
         loop.watch(self._master, READABLE, lambda _: ptys.pump(self._master, on_output))
 

@@ -5,6 +5,7 @@ import os
 import time
 import tty
 from collections.abc import Callable
+from contextlib import suppress
 
 from wscons._core import ioctl, ioctl_get, lib, new_kernel_value
 from wscons._errors import UserError, cause
@@ -38,6 +39,24 @@ def open_unused_pty(user: int) -> tuple[int, str]:
         os.close(master)
         raise
     return master, path
+
+
+def is_master(fd: int) -> bool:
+    with suppress(OSError):
+        ioctl_get(fd, lib.TIOCGPTN, "unsigned int")
+        return True
+    return False
+
+
+def session_of(master: int) -> int | None:
+    """The leader of the session that the pty controls."""
+    with suppress(OSError):
+        return int(ioctl_get(master, lib.TIOCGSID, "int")[0]) or None
+    return None
+
+
+def adopt_or_open(master: int | None) -> tuple[int, int]:
+    return open_pty() if master is None else (master, open_slave(master, os.O_RDWR))
 
 
 def open_slave(master: int, access: int) -> int:

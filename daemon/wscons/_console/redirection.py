@@ -25,20 +25,31 @@ MAX_OWNERS_TARGETS = 8  # so that the owner cannot leave root without room
 class Entry(Outlet):
     user: int | None = None
     session: ExitWatch | None = None
-    _settings: list[Any] | None = None
+    settings: list[Any] | None = None  # to put back
 
     def make_input_raw(self) -> None:
         """Echo, editing and signals are the console's to decide: an echo of the target's own would show passwords."""
         with suppress(termios.error):
-            self._settings = input_flags, output, control, local, *rest = termios.tcgetattr(self.fd)
+            self.settings = input_flags, output, control, local, *rest = termios.tcgetattr(self.fd)
             input_flags &= ~(termios.ICRNL | termios.IXON)
             local &= ~(termios.ECHO | termios.ECHONL | termios.ICANON | termios.ISIG | termios.IEXTEN)
             termios.tcsetattr(self.fd, termios.TCSANOW, [input_flags, output, control, local, *rest])
 
+    def describe(self) -> dict[str, Any]:
+        """What `Redirection.restore` needs."""
+        settings = self.settings and [*self.settings[:6], [c if isinstance(c, int) else c[0] for c in self.settings[6]]]
+        return {
+            "name": self.name,
+            "device": self.device,
+            "user": self.user,
+            "input": self.takes_input,
+            "termios": settings,
+        }
+
     def close(self) -> bytes:
-        if self._settings:
+        if self.settings:
             with suppress(termios.error):
-                termios.tcsetattr(self.fd, termios.TCSANOW, self._settings)
+                termios.tcsetattr(self.fd, termios.TCSANOW, self.settings)
         if self.session:
             self.session.close()
         return super().close()
@@ -57,6 +68,7 @@ class Redirection:
         """`on_leftover` gets what a departing top entry never took; `on_moved` the name of each new top, if any."""
         self._loop, self._on_input, self._on_leftover, self._on_moved = loop, on_input, on_leftover, on_moved
         self._throttle = throttle
+        self.on_change: Callable[[], None] = lambda: None
         self.stack: RedirectionStack[Entry] = RedirectionStack()
         self._own_devices: set[ttys.Device] = set()
 
@@ -78,8 +90,28 @@ class Redirection:
             return
         if raw:
             entry.make_input_raw()
-        # A window closes when nothing has its pty open any more, so let go when the shell in it exits.
-        if leader := session_on(device.number):
+            self.on_change()
+        self._watch_session(entry)
+
+    def restore(self, fd: int, facts: dict[str, Any]) -> Entry:
+        """An entry of an earlier daemon's goes on top, unannounced."""
+        entry = self._new_entry(fd, facts["name"], ttys.Device(*facts["device"]), facts["user"], facts["input"])
+        if facts["termios"]:
+            entry.make_input_raw()
+            entry.settings = facts["termios"]
+        self.stack.push(entry)
+        if not ptys.is_master(fd):
+            self._watch_session(entry)
+        return entry
+
+    def leave_terminals_raw(self) -> None:
+        """The next daemon takes the entries over, and until then they must not echo."""
+        for entry in self.stack:
+            entry.settings = None
+
+    def _watch_session(self, entry: Entry) -> None:
+        """A window closes when nothing has its pty open any more, so let go when the shell in it exits."""
+        if leader := session_on(entry.device.number):
             with suppress(OSError):
                 entry.session = ExitWatch(self._loop, leader, partial(self._remove, entry))
 
@@ -144,10 +176,14 @@ class Redirection:
             raise OSError(errno.ENOSPC, f"the stack already has {limit} targets (release one)")
 
     def _enter(self, fd: int, name: str, device: ttys.Device, user: int | None, takes_input: bool) -> Entry:
+        entry = self._new_entry(fd, name, device, user, takes_input)
+        self._raise(entry)
+        return entry
+
+    def _new_entry(self, fd: int, name: str, device: ttys.Device, user: int | None, takes_input: bool) -> Entry:
         on_input = (lambda data: self._on_input(data, user)) if takes_input else None
         entry = Entry(self._loop, self._throttle, fd, name, device, on_input=on_input, on_gone=self._remove)
         entry.user = user
-        self._raise(entry)
         return entry
 
     def _raise(self, entry: Entry) -> None:
@@ -156,10 +192,12 @@ class Redirection:
             self._on_moved(entry.name)
         if replaced and replaced is not entry:
             entry.write(replaced.close())
+        self.on_change()
 
     def _remove(self, entry: Entry) -> None:
         was_on_top = entry is self.stack.top
         leftover = self.stack.remove(entry.device).close()
+        self.on_change()
         if was_on_top:  # a covered entry's leftover is older than what others have shown since
             self._on_moved(self.stack.top.name if self.stack.top else None)
             if leftover:

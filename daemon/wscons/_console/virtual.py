@@ -23,17 +23,19 @@ def console_name(number: int) -> str:
 class VirtualConsole:
     """`user` is None for the keyboard, root and the daemon's user; otherwise the uid of the console's owner."""
 
-    def __init__(self, loop: Loop, number: int, terminal: Terminal) -> None:
+    def __init__(self, loop: Loop, number: int, terminal: Terminal, master: int | None = None) -> None:
         self.number, self.name, self.terminal = number, console_name(number), terminal
         self.observers: list[Callable[[], None]] = []  # told when the screen may have changed
-        self.on_new_term: Callable[[], None] = lambda: None
+        self.on_new_environment: Callable[[], None] = lambda: None
         self.on_reshaped: Callable[[], None] = lambda: None
         self.on_reset: Callable[[], None] = lambda: None
         self.on_forget: list[Callable[[], None]] = []  # told to drop whatever they keep of its text
         self.output_bytes = 0
+        self.vt: int | None = None
+        self.trusted_profile = terminal.profile  # what it goes back to when an owner has changed it
         self._source = Source(terminal, CONSOLE)
         self._source.answer = self.report
-        self.endpoint = Endpoint(loop, self._take_output)
+        self.endpoint = Endpoint(loop, self._take_output, master)
         self._window = terminal.size
         self.endpoint.set_size(self._window)
         self._match_erase()
@@ -55,7 +57,7 @@ class VirtualConsole:
         self._match_erase()
         self.on_reshaped()
         if terminal.dialect.term != term:
-            self.on_new_term()
+            self.on_new_environment()
 
     def reset(self) -> None:
         self._source.stream.give_up()

@@ -12,6 +12,7 @@ from wscons._control.server import Answer, Client, Handler, Request
 from wscons._daemon.attachment import Attachment
 from wscons._daemon.font_calls import FontCalls
 from wscons._daemon.input_calls import InputCalls
+from wscons._daemon.reloading import reload
 from wscons._daemon.status import status_of
 from wscons._daemon.system_calls import SystemCalls
 from wscons._daemon.video_calls import VideoCalls
@@ -33,9 +34,10 @@ class Calls:
     def __init__(self, daemon: Daemon) -> None:
         self._daemon, self._consoles, self._screen, self._owners = daemon, daemon.consoles, daemon.screen, daemon.owners
         self._attachments: dict[Client, Attachment] = {}
-        self._trusted_profiles = {console: console.terminal.profile for console in daemon.consoles}
         self._handlers: dict[str, Handler] = {
             "status": lambda _: Answer(status_of(daemon)),
+            "settings": lambda _: Answer(dict(daemon.settings.origins)),
+            "reload": self._reload,
             "dump": self._dump,
             "configure": self._configure,
             "reset": self._reset,
@@ -67,8 +69,8 @@ class Calls:
         if console is self._consoles.system:
             self._consoles.system.redirection.release_all(user)
         console.forget()
-        if console.terminal.profile != self._trusted_profiles[console]:
-            console.adopt(self._trusted_profiles[console])
+        if console.terminal.profile != console.trusted_profile:
+            console.adopt(console.trusted_profile)
             self._screen.fit()
 
     def _dump(self, request: Request) -> Answer:
@@ -80,7 +82,13 @@ class Calls:
         """Only the visible console's owner may: anyone else could take the keys of whoever is typing there."""
         self._owners.visible_console(request)
         self._consoles.switch(request.get("console", int))
+        if self._daemon.seat and request.user is None:
+            self._daemon.seat.come_to_front(self._consoles.visible.number)
         return Answer()
+
+    def _reload(self, request: Request) -> Answer:
+        self._owners.require_trust(request)
+        return Answer(reload(self._daemon))
 
     def _configure(self, request: Request) -> Answer:
         console = self._owners.named_console(request)
@@ -97,7 +105,7 @@ class Calls:
             profile = profile._replace(size=Size(*size))
         self._screen.require_room(profile)
         if request.user is None:
-            self._trusted_profiles[console] = profile
+            console.trusted_profile = profile
         console.adopt(profile)
         self._screen.fit()
         return Answer()

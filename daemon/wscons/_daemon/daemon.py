@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import logging
-import os
 import signal
-import socket
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager
 from typing import TYPE_CHECKING
 
 from wscons._console.consoles import Consoles
@@ -23,40 +21,55 @@ from wscons._daemon.lines import Lines
 from wscons._daemon.notices import warnings_on_screen
 from wscons._daemon.owners import Owners
 from wscons._daemon.publishing import linked, published
+from wscons._daemon.reloading import reload
 from wscons._daemon.settings import Settings
 from wscons._daemon.stage import Stage
+from wscons._daemon.status import summary_of
 from wscons._daemon.system import System
 from wscons._desk.bell import Bell
 from wscons._desk.view import View
 from wscons._emulator.terminal import Terminal
+from wscons._errors import UserError
 from wscons._loop import Loop
 from wscons._recording.recorder import Recorder
+from wscons._service.handover import Handover
+from wscons._service.manager import Manager
+from wscons._service.watchdog import Watchdog
 
 if TYPE_CHECKING:
     from wscons._seat.seat import Seat
 
 log = logging.getLogger(__name__)
 
+_RESTART_SIGNAL = signal.SIGPWR  # the unit's RestartKillSignal
+
 
 class Daemon:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, manager: Manager | None = None) -> None:
         self.settings, self.loop, self._resources = settings, Loop(), ExitStack()
+        self._manager = manager or Manager()
         self._exits: list[int] = []
+        self.ready = False
         self.seat: Seat | None = None
         self.system: System | None = None
         self.recorder: Recorder | None = None
-        real_display = settings.display.kind != "memory"
-        self._folder = (settings.runtime_dir or runtime_dir.default_dir(real_display=real_display)).absolute()
+        self._handover: Handover | None = None
+        # Any end but a plain stop makes systemd start another daemon.
+        self._has_successor = self._manager.present and not settings.command
+        self._is_real = settings.display.kind != "memory"
+        self._folder = (settings.runtime_dir or runtime_dir.default_dir(real_display=self._is_real)).absolute()
 
     def run(self) -> int:
         """Returns the exit status."""
-        for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP, signal.SIGQUIT):
-            self.loop.on_signal(number, lambda: self._exits.append(0))
-        for number in (signal.SIGTTIN, signal.SIGTTOU):  # a target may be the terminal that started the daemon
-            signal.signal(number, signal.SIG_IGN)
+        self._watch_signals()
+        # A daemon that holds nothing of the machine's may hang, or be stopped by its user, in peace.
+        is_watched = self.settings.capture or self._is_real or self._manager.present
+        watchdog = Watchdog(self.loop, self._manager, self.settings.watchdog * is_watched)
         with self.started():
+            watchdog.start()
             while not self._exits:
                 self.loop.run_once()
+            watchdog.stop()
         return self._exits[0]
 
     @contextmanager
@@ -65,8 +78,31 @@ class Daemon:
             self._start_consoles()
             calls = self._start_serving()
             yield
-            self.consoles.system.drain()
+            for console in self.consoles:
+                console.drain()
             calls.finish()
+            if self._handover and self._has_successor:
+                self._handover.save_everything()
+
+    def _watch_signals(self) -> None:
+        for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP, signal.SIGQUIT):
+            self.loop.on_signal(number, self._stop)
+        if self._has_successor:
+            self.loop.on_signal(_RESTART_SIGNAL, lambda: self._exits.append(0))
+            self.loop.on_signal(signal.SIGHUP, self._reload)
+        for number in (signal.SIGTTIN, signal.SIGTTOU):  # a target may be the terminal that started the daemon
+            signal.signal(number, signal.SIG_IGN)
+
+    def _stop(self) -> None:
+        self._has_successor = False
+        self._exits.append(0)
+
+    def _reload(self) -> None:
+        try:
+            if self.ready and (left := reload(self)):
+                log.info("these take effect at the next restart: %s", ", ".join(left))
+        except UserError as error:
+            log.warning("nothing was reloaded: %s", error)
 
     def _start_consoles(self) -> None:
         settings, loop, own = self.settings, self.loop, self._resources.enter_context
@@ -76,14 +112,19 @@ class Daemon:
         own(runtime_dir.locked(self._folder))
         runtime_dir.clear_leftovers(self._folder)
 
-        terminals = [Terminal(profile, stage.size_for(profile), settings.scrollback) for profile in settings.profiles]
-        self.consoles = own(closing(Consoles(loop, terminals, settings.bindings)))
+        if self._has_successor:
+            self._handover = own(closing(Handover(loop, self._manager)))
+        terminals = [self._terminal(number, stage) for number in range(len(settings.profiles))]
+        masters = self._handover.master if self._handover else lambda _: None
+        self.consoles = own(closing(Consoles(loop, terminals, settings.bindings, masters)))
         console = self.consoles.system
         self.view = View(self.consoles)
         self.screen = stage.new_screen(self.consoles, self.view)
         self.controls, self.bell = Controls(self), Bell(loop, self.consoles, self.view, settings.bell)
         own(warnings_on_screen(console, capturing=settings.capture))
         self._start_recorder()
+        if self._handover:
+            self._handover.follow(self.consoles, lambda number: self.settings.profiles[number])
 
         lines = own(closing(Lines(loop, console, capturing=settings.capture)))
         stage.use_serial_base(lines)
@@ -93,6 +134,15 @@ class Daemon:
         if settings.capture:
             self.system = System(loop, self._resources, console, self.recorder, self._folder)
         stage.show(lines, self._take_seat)
+        for problem in settings.problems:
+            log.warning("%s", problem)
+
+    def _terminal(self, number: int, stage: Stage) -> Terminal:
+        profile, scrollback = self.settings.profiles[number], self.settings.scrollback
+        if self._handover and (terminal := self._handover.terminal(number, profile, scrollback)):
+            terminal.resize(stage.size_for(terminal.profile))
+            return terminal
+        return Terminal(profile, stage.size_for(profile), scrollback)
 
     def _start_recorder(self) -> None:
         if not self.settings.log_dir:
@@ -115,34 +165,33 @@ class Daemon:
         system = self.consoles.system
         own(linked(folder / "log", system.log_endpoint.path))
         for console in self.consoles:
-            own(published(folder, console))
+            own(published(folder, console, lambda: self._has_successor))
         self.owners = own(closing(Owners(self.loop, self.consoles)))
         calls = Calls(self)
         self.owners.guard(own(closing(Server(self.loop, folder, calls.handle, self.owners.admit))))
         if self.settings.command:
             start_command(self.loop, self.settings.command, system, runtime_dir=folder, on_exit=self._exits.append)
-        _tell_systemd("READY=1")
+        self.ready = True
+        self._manager.tell("READY=1", f"STATUS={summary_of(self)}")
         return calls
 
     def _take_seat(self, resources: ExitStack) -> None:
-        from wscons._seat.seat import Seat  # evdev is slow to import, and other displays need none of it
+        # evdev is slow to import, and other displays need none of it.
+        from wscons._seat.borrowing import borrowed_vts
+        from wscons._seat.seat import Seat, Sitter
 
-        controls = self.controls
-        seat = Seat(
-            self.loop,
-            controls.keyboard,
-            on_stroke=controls.stroke,
-            on_pointer=controls.point,
-            on_visible=self.screen.set_visible,
-        )
-        seat.take(resources, self.settings.vt, self._folder)
+        consoles, controls = self.consoles, self.controls
+        loan = borrowed_vts(self.loop, self.settings.vt, len(consoles), self._folder, lambda: self._has_successor)
+        sitter = Sitter(controls.stroke, controls.point, self.screen.set_visible, consoles.switch)
+        seat = Seat(self.loop, resources.enter_context(loan), controls.keyboard, sitter)
+        seat.take(resources, self._folder)
         self.seat, self.screen.before_frame, self.bell.beep = seat, seat.check, seat.beep
-        self.consoles.system.redirection.refuse(f"/dev/tty{seat.vt.number}")
+        consoles.on_switch.append(lambda _: seat.follow(consoles.visible.number))
+        for console, number in zip(consoles, seat.numbers, strict=True):
+            consoles.system.redirection.refuse(f"/dev/tty{number}")
+            console.vt = number
+            console.on_new_environment()
         if self.system:
-            self.system.prompts.use_vt(seat.vt.number, seat.check)
-
-
-def _tell_systemd(state: str) -> None:
-    if address := os.environ.get("NOTIFY_SOCKET"):
-        with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as notifier, suppress(OSError):
-            notifier.sendto(state.encode(), "\0" + address[1:] if address.startswith("@") else address)
+            self.system.prompts.use_vts(seat.numbers, seat.check)
+        if self.ready:
+            self._manager.tell(f"STATUS={summary_of(self)}")

@@ -3,7 +3,7 @@
 import os
 import shlex
 import signal
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -34,19 +34,25 @@ def linked(link: Path, target: str) -> Iterator[None]:
 
 
 @contextmanager
-def published(folder: Path, console: VirtualConsole) -> Iterator[None]:
-    environment, draft = folder / f"{console.name}.env", folder / f"{console.name}.new"
+def published(folder: Path, console: VirtualConsole, expects_successor: Callable[[], bool]) -> Iterator[None]:
+    file, draft = folder / f"{console.name}.env", folder / f"{console.name}.new"
 
     def describe() -> None:
         _terminfo.warn_if_missing(console.terminal.dialect.term)
-        draft.write_text("".join(f"{key}={shlex.quote(value)}\n" for key, value in login_environment(console).items()))
-        draft.replace(environment)
-        _restart_waiting_getty(console)
+        for_logind = {"XDG_SEAT": "seat0", "XDG_VTNR": str(console.vt)} if console.vt else {}
+        text = "".join(
+            f"{key}={shlex.quote(value)}\n" for key, value in (login_environment(console) | for_logind).items()
+        )
+        if not file.exists() or file.read_text() != text:
+            draft.write_text(text)
+            draft.replace(file)
+            _restart_waiting_getty(console)
 
-    console.on_new_term = describe
+    console.on_new_environment = describe
     try:
         describe()
         with linked(folder / console.name, console.endpoint.path):
             yield
     finally:
-        environment.unlink(missing_ok=True)
+        if not expects_successor():
+            file.unlink(missing_ok=True)

@@ -24,6 +24,7 @@ def _console_status(daemon: Daemon, console: VirtualConsole) -> dict[str, Any]:
         "reverse_video": terminal.profile.reverse_video,
         "owner": daemon.owners.of[console].owner,
         "visible": console is daemon.consoles.visible,
+        "vt": console.vt,
         "scrollback": terminal.grid.history.count,
         "raw_keys": console in daemon.controls.raw_keys.holders,
         "raw_mouse": console is daemon.controls.raw_mouse.console,
@@ -40,6 +41,13 @@ def _keyboard_status(keyboard: Keyboard) -> dict[str, Any]:
     }
 
 
+def summary_of(daemon: Daemon) -> str:
+    """For `systemctl status`."""
+    displays = ", ".join(display["name"] for display in daemon.screen.describe()["displays"]) or "no display"
+    vts = f", VT {' '.join(map(str, daemon.seat.numbers))}" if daemon.seat else ""
+    return f"{len(daemon.consoles)} console{'s' * (len(daemon.consoles) > 1)} on {displays}{vts}"
+
+
 def status_of(daemon: Daemon) -> dict[str, Any]:
     console, screen, seat, system = daemon.consoles.system, daemon.screen, daemon.seat, daemon.system
     asker = system and system.prompts.asker
@@ -47,7 +55,7 @@ def status_of(daemon: Daemon) -> dict[str, Any]:
     return {
         "pid": os.getpid(),
         **screen.describe(),
-        "vt": seat and {"number": seat.vt.number, "in_front": seat.vt.in_front},
+        "vt": seat and {"number": daemon.consoles.visible.vt, "in_front": seat.in_front},
         "input_devices": seat.devices.describe() if seat else [],
         "keyboard": _keyboard_status(daemon.controls.keyboard) if daemon.controls.has_keyboard else None,
         "consoles": [_console_status(daemon, each) for each in daemon.consoles],

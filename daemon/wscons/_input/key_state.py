@@ -7,9 +7,7 @@ from evdev import ecodes
 
 from wscons._input import us_layout
 from wscons._keymaps.keymap import SCROLL_LOCK, Keymap
-from wscons._keys import KeyPress, Modifiers
-
-RELEASE, PRESS, REPEAT = range(3)  # the values of a key event
+from wscons._keys import PRESS, RELEASE, KeyPress, Modifiers
 
 _CTRL_KEYS = {ecodes.KEY_LEFTCTRL, ecodes.KEY_RIGHTCTRL}
 _ALT_KEYS = {ecodes.KEY_LEFTALT, ecodes.KEY_RIGHTALT}

@@ -1,7 +1,13 @@
 """What each key means: XKB layouts, keymap files, and a US layout that needs nothing installed."""
 
 from wscons._keymaps.keymap import Keymap, LayoutNames
-from wscons._keymaps.loading import MAX_KEYMAP_BYTES, initial_keymap, keymap_from_bytes, keymap_from_names
+from wscons._keymaps.loading import (
+    MAX_KEYMAP_BYTES,
+    initial_keymap,
+    keymap_from_bytes,
+    keymap_from_file,
+    keymap_from_names,
+)
 from wscons._keymaps.system import system_layout
 
 __all__ = [
@@ -10,6 +16,7 @@ __all__ = [
     "LayoutNames",
     "initial_keymap",
     "keymap_from_bytes",
+    "keymap_from_file",
     "keymap_from_names",
     "system_layout",
 ]

@@ -49,7 +49,7 @@ def keymap_from_bytes(name: str, data: bytes) -> Keymap:
 
 def initial_keymap(names: LayoutNames, path: str | None) -> Keymap:
     """The first that loads, of the file, the names, the system's layout and ours."""
-    attempts: list[Callable[[], Keymap]] = [lambda: _from_file(path)] if path else []
+    attempts: list[Callable[[], Keymap]] = [lambda: keymap_from_file(path)] if path else []
     attempts += [lambda: _from_names(names, strict=False)] if any(names) else []
     attempts.append(lambda: _from_names(LayoutNames(), strict=False))
     keymap, failures = BUILTIN, []
@@ -64,7 +64,7 @@ def initial_keymap(names: LayoutNames, path: str | None) -> Keymap:
     return keymap
 
 
-def _from_file(path: str) -> Keymap:
+def keymap_from_file(path: str) -> Keymap:
     try:
         data = read_regular_file(Path(path), MAX_KEYMAP_BYTES)
     except (OSError, ValueError) as error:

@@ -30,7 +30,7 @@ def _conversation(reader: Reader | None) -> tuple[int, int] | None:
 class Prompts:
     def __init__(self, loop: Loop, console: Console) -> None:
         self._loop, self._console = loop, console
-        self._own_vt: int | None = None
+        self._own_vts: list[int] = []
         self._check_modes: Callable[[], None] = lambda: None
         self._readers: list[Reader] = []
         self.asker: Reader | None = None
@@ -44,14 +44,14 @@ class Prompts:
         console.taps.append(self._tap)
         self._search_soon()
 
-    def use_vt(self, number: int, check_modes: Callable[[], None]) -> None:
-        """This VT is the daemon's. Whoever else opens it has come through the system console, and may reset it."""
-        self._own_vt, self._check_modes = number, check_modes
+    def use_vts(self, numbers: list[int], check_modes: Callable[[], None]) -> None:
+        """These are the daemon's. Whoever else opens one has come through the system console, and may reset it."""
+        self._own_vts, self._check_modes = numbers, check_modes
         self._watch.close()
         self._watch = self._new_watch()
         self._search()
         if not self.asker:
-            wipe(number)
+            self._wipe_own_vts()
 
     def close(self) -> None:
         self._search_timer.cancel()
@@ -92,13 +92,15 @@ class Prompts:
         return True
 
     def _new_watch(self) -> FileWatch:
-        return FileWatch(
-            self._loop, [*REDIRECTED, *filter(None, [self._own_path])], lib.IN_OPEN | lib.IN_CLOSE, self._search_soon
-        )
+        return FileWatch(self._loop, [*REDIRECTED, *self._own_paths], lib.IN_OPEN | lib.IN_CLOSE, self._search_soon)
 
     @property
-    def _own_path(self) -> str | None:
-        return f"/dev/tty{self._own_vt}" if self._own_vt else None
+    def _own_paths(self) -> list[str]:
+        return [f"/dev/tty{number}" for number in self._own_vts]
+
+    def _wipe_own_vts(self) -> None:
+        for number in self._own_vts:
+            wipe(number)
 
     def _search_soon(self) -> None:
         if not self._search_timer.running:
@@ -114,7 +116,7 @@ class Prompts:
         self._search_timer.cancel()
         self._check_modes()
         start = time.monotonic()
-        self._readers = find_readers(self._own_path)
+        self._readers = find_readers(self._own_paths)
         self._pause = max(_SETTLE, 10 * (time.monotonic() - start))
         before = self.asker
         # Between two reads a program does not look as if it were asking.
@@ -125,8 +127,8 @@ class Prompts:
             self.has_keys, self._echo = bool(asker), Echo()
             self._announce()
             self._pass_to_readers_vt(self._recent)
-            if not asker and self._own_vt:
-                wipe(self._own_vt)
+            if not asker:
+                self._wipe_own_vts()
         self._recent = b""
         if self._view:
             self._view.refresh()
@@ -155,5 +157,5 @@ class Prompts:
     def _pass_to_readers_vt(self, data: bytes) -> None:
         """Someone who is on another VT, where the prompt reads, must not have to answer it blind."""
         asker = self.asker
-        if data and asker and asker.is_captured and asker.vt and self._own_vt not in (None, asker.vt):
+        if data and asker and asker.is_captured and asker.vt and self._own_vts and asker.vt not in self._own_vts:
             write_to(asker.vt, data)

@@ -65,11 +65,11 @@ class Reader(NamedTuple):
         return False
 
 
-def _open_consoles(pid: int, own_vt: str | None) -> Iterator[Reader]:
+def _open_consoles(pid: int, own_vts: list[str]) -> Iterator[Reader]:
     for fd in map(int, os.listdir(f"/proc/{pid}/fd")):
         with suppress(OSError):
             path = os.readlink(f"/proc/{pid}/fd/{fd}") if fd < _LOW_DESCRIPTORS else ""
-            if path in (*REDIRECTED, own_vt) or (_VT.fullmatch(path) and _in_prompting_unit(pid)):
+            if path in (*REDIRECTED, *own_vts) or (_VT.fullmatch(path) and _in_prompting_unit(pid)):
                 reader = Reader(pid, fd, path)
                 with reader.borrowed() as own:
                     access = fcntl.fcntl(own, fcntl.F_GETFL) & os.O_ACCMODE
@@ -82,12 +82,12 @@ def _in_prompting_unit(pid: int) -> bool:
     return bool(_PROMPTING_UNIT.search(Path(f"/proc/{pid}/cgroup").read_text()))
 
 
-def find_readers(own_vt: str | None) -> list[Reader]:
+def find_readers(own_vts: list[str]) -> list[Reader]:
     """The likeliest first: those on a VT by its own name, then the youngest."""
     found: list[Reader] = []
     for pid in pids():
         with suppress(OSError):
             # Only root can open these, and a process that has become someone else's should not have root's keys.
             if pid != os.getpid() and os.stat(f"/proc/{pid}").st_uid == 0:
-                found += _open_consoles(pid, own_vt)
+                found += _open_consoles(pid, own_vts)
     return sorted(found, key=lambda reader: (reader.is_captured, -reader.pid, reader.fd))

@@ -1,7 +1,10 @@
-"""Gives a VT back to the kernel, whichever way the daemon ends.
+"""Gives the VTs back to the kernel, whichever way the daemon ends.
 
 A VT left in K_OFF hears no key, not even Ctrl-Alt-Fn. So what to restore is written down before anything is changed,
 and three parties act on that note: the daemon as it exits, a guardian process if it is killed, and `wscons rescue`.
+
+When another daemon is expected, they `stay` on the VT that is in front. Nothing reads that one, whereas a getty would
+show the rest of a password that was being typed.
 """
 
 import json
@@ -9,7 +12,7 @@ import os
 import signal
 import termios
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple, NoReturn
@@ -19,12 +22,13 @@ from wscons._errors import UserError, cause
 
 _LEDS_FOLLOW_THE_KERNEL = 0xFF
 _RESTART_WINDOW = 30  # seconds
+_MEANWHILE = b"\x1b[H\x1b[J[wscons: restarting; if this stays, Ctrl-Alt-F1 is the kernel's console]\n"
 
 
 class Loan(NamedTuple):
-    vt: int
-    keyboard_mode: int
+    keyboard_modes: dict[int, int]  # by VT, in the order of the consoles
     previous_vt: int
+    restored: bool = False  # only switching back is left to do
 
 
 def note_path(runtime_dir: Path) -> Path:
@@ -35,31 +39,53 @@ def open_vt(number: int) -> int:
     return os.open(f"/dev/tty{number}", os.O_RDWR | os.O_NOCTTY | os.O_NONBLOCK)
 
 
-def active_vt(fd: int) -> int:
-    return int(ioctl_get(fd, lib.VT_GETSTATE, "struct vt_stat").v_active)
-
-
-def _restore(loan: Loan) -> bool:
-    """Returns whether the VT was in front."""
-    fd = open_vt(loan.vt)  # anew, because a hang-up spoils descriptors
+@contextmanager
+def opened_vt(number: int) -> Iterator[int]:
+    fd = open_vt(number)
     try:
-        termios.tcflush(fd, termios.TCIFLUSH)
-        ioctl(fd, lib.KDSKBMODE, loan.keyboard_mode)
-        ioctl(fd, lib.KDSETLED, _LEDS_FOLLOW_THE_KERNEL)
-        ioctl(fd, lib.KDSETMODE, lib.KD_TEXT)
-        ioctl(fd, lib.VT_SETMODE, new_kernel_value("struct vt_mode", {"mode": bytes([lib.VT_AUTO])}))
-        if was_in_front := active_vt(fd) == loan.vt:
-            ioctl(fd, lib.VT_ACTIVATE, loan.previous_vt)
-        return was_in_front
+        yield fd
     finally:
         os.close(fd)
 
 
-def _end_loan(runtime_dir: Path, loan: Loan) -> None:
-    if not _restore(loan):
-        with suppress(OSError):
+def active_vt(fd: int) -> int:
+    return int(ioctl_get(fd, lib.VT_GETSTATE, "struct vt_stat").v_active)
+
+
+def restore_vt(number: int, keyboard_mode: int) -> None:
+    with opened_vt(number) as fd:  # anew, because a hang-up spoils descriptors
+        termios.tcflush(fd, termios.TCIFLUSH)
+        ioctl(fd, lib.KDSKBMODE, keyboard_mode)
+        ioctl(fd, lib.KDSETLED, _LEDS_FOLLOW_THE_KERNEL)
+        ioctl(fd, lib.KDSETMODE, lib.KD_TEXT)
+        ioctl(fd, lib.VT_SETMODE, new_kernel_value("struct vt_mode", {"mode": bytes([lib.VT_AUTO])}))
+
+
+def _write_note(runtime_dir: Path, loan: Loan) -> None:
+    draft = runtime_dir / "vt.new"
+    draft.write_text(json.dumps(loan))
+    draft.replace(note_path(runtime_dir))
+
+
+def _end_loan(runtime_dir: Path, loan: Loan, *, stay: bool) -> None:
+    if not loan.restored:
+        for number, keyboard_mode in loan.keyboard_modes.items():
+            restore_vt(number, keyboard_mode)
+    with opened_vt(0) as fd:
+        # Since an earlier call, another program may have taken the VT.
+        in_front = active_vt(fd) in loan.keyboard_modes and ioctl_get(fd, lib.KDGETMODE, "int")[0] == lib.KD_TEXT
+        if in_front and not stay:
+            ioctl(fd, lib.VT_ACTIVATE, loan.previous_vt)
+        elif in_front and not loan.restored:
+            with suppress(OSError), opened_vt(active_vt(fd)) as own:  # /dev/tty0 may still be captured
+                os.write(own, _MEANWHILE)
+    with suppress(OSError):
+        if not in_front and not loan.restored:
             (runtime_dir / "vt.away").touch()
-    note_path(runtime_dir).unlink(missing_ok=True)
+        if stay:
+            _write_note(runtime_dir, loan._replace(restored=True))
+    if not stay:
+        note_path(runtime_dir).unlink(missing_ok=True)
 
 
 def restarts_in_background(runtime_dir: Path) -> bool:
@@ -73,23 +99,24 @@ def restarts_in_background(runtime_dir: Path) -> bool:
         mark.unlink(missing_ok=True)
 
 
-def settle(runtime_dir: Path) -> Loan | None:
-    """Restores the VT that the runtime directory has a note of, if any."""
+def settle(runtime_dir: Path, *, stay: bool) -> Loan | None:
+    """Restores the VTs that the runtime directory has a note of, if any."""
     note = note_path(runtime_dir)
     try:
-        loan = Loan(*map(int, json.loads(note.read_text())))
+        modes, previous_vt, restored = json.loads(note.read_text())
+        loan = Loan({int(vt): int(mode) for vt, mode in modes.items()}, int(previous_vt), bool(restored))
     except FileNotFoundError:
         return None
-    except (ValueError, TypeError):
-        raise UserError(f"{note} is damaged", "remove it") from None
+    except (ValueError, TypeError, AttributeError):
+        raise UserError(f"{note} is damaged", "remove it, and run wscons rescue --vt N") from None
     try:
-        _end_loan(runtime_dir, loan)
+        _end_loan(runtime_dir, loan, stay=stay)
     except OSError as error:
-        raise UserError(f"cannot restore /dev/tty{loan.vt}: {cause(error)}", "run wscons rescue as root") from None
+        raise UserError(f"cannot restore the VTs: {cause(error)}", "run wscons rescue as root") from None
     return loan
 
 
-def _guard(runtime_dir: Path, lifeline: int) -> NoReturn:
+def _guard(runtime_dir: Path, lifeline: int, *, stay: bool) -> NoReturn:
     try:
         os.setsid()
         signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())
@@ -101,26 +128,24 @@ def _guard(runtime_dir: Path, lifeline: int) -> NoReturn:
         with suppress(OSError):
             Path("/proc/self/comm").write_text("wscons-guardian")  # out of the way of killall wsconsd
         os.read(lifeline, 1)
-        settle(runtime_dir)
+        settle(runtime_dir, stay=stay)
     finally:
         os._exit(0)
 
 
 @contextmanager
-def guarded(runtime_dir: Path, loan: Loan) -> Iterator[None]:
-    draft = runtime_dir / "vt.new"
-    draft.write_text(json.dumps(loan))
-    draft.replace(note_path(runtime_dir))
+def guarded(runtime_dir: Path, loan: Loan, expects_successor: Callable[[], bool]) -> Iterator[None]:
+    _write_note(runtime_dir, loan)
     lifeline, held_end = os.pipe()
     guardian = os.fork()
     if guardian == 0:
-        _guard(runtime_dir, lifeline)
+        _guard(runtime_dir, lifeline, stay=expects_successor())
     os.close(lifeline)
     try:
         yield
     finally:
         try:
-            _end_loan(runtime_dir, loan)
+            _end_loan(runtime_dir, loan, stay=expects_successor())
         finally:
             os.kill(guardian, signal.SIGKILL)
             os.waitpid(guardian, 0)

@@ -1,0 +1,125 @@
+"""A terminal as bytes, and back. docs/service.md gives the format. Loading raises ValueError for what is not one."""
+
+import json
+import struct
+import zlib
+from collections.abc import Callable, Iterable, Iterator
+from io import BytesIO
+from operator import attrgetter
+from typing import Any
+
+from wscons._core import lib, row_bytes
+from wscons._emulator.charsets import ENCODINGS
+from wscons._emulator.dialect import Dialect, Op, Size
+from wscons._emulator.terminal import MAX_SIDE, CursorShape, Profile, SavedCursor, Terminal
+from wscons._errors import UserError
+
+_CELL_BYTES = 16
+_ROW_HEADER = struct.Struct("<H?")  # cells, wrapped
+_OF_THE_GRID = ["x", "y", "wrap_pending", "pen", "last_printed", "top", "bottom", "left", "right", "scroll_step"]
+_OF_THE_GRID += ["origin_mode", "insert_mode", "newline_mode", "autowrap", "reverse_wrap"]
+_OF_THE_TERMINAL = ["light", "cursor_has_colour", "cursor_visible", "cursor_blinks", "saved_modes"]
+_OF_THE_TERMINAL += ["bracketed_paste", "mouse_tracking", "mouse_encoding", "reports_focus", "wheel_sends_keys"]
+_OF_THE_TERMINAL += ["column_switch_allowed", "side_margins_allowed", "alt_sends_escape", "alt_sets_high_bit"]
+_OF_THE_TERMINAL += ["application_cursor", "application_keypad"]
+
+
+def describe_profile(profile: Profile) -> list[Any]:
+    return [profile.dialect.name, profile.encoding, profile.size and list(profile.size), profile.reverse_video]
+
+
+def _save_rows(terminal: Terminal, rows: Iterable[int]) -> Iterator[bytes]:
+    for y in rows:
+        cells = row_bytes(terminal.grid, y)
+        yield _ROW_HEADER.pack(len(cells) // _CELL_BYTES, lib.ws_grid_line(terminal.grid, y).wrapped) + cells
+
+
+def _load_row(terminal: Terminal, y: int, read: Callable[[int], bytes]) -> None:
+    count, wrapped = _ROW_HEADER.unpack(read(_ROW_HEADER.size))
+    cells = read(count * _CELL_BYTES)
+    if len(cells) != count * _CELL_BYTES or not lib.ws_line_load(terminal.grid, y, cells, count, wrapped):  # type: ignore[operator]
+        raise ValueError("a row is damaged")
+
+
+def save_screen(terminal: Terminal, extra: dict[str, Any]) -> bytes:
+    """`extra` is for the caller's own facts."""
+    grid = terminal.grid
+    state = {
+        "profile": describe_profile(terminal.profile),
+        "size": terminal.size,
+        "grid": dict(zip(_OF_THE_GRID, attrgetter(*_OF_THE_GRID)(grid), strict=True)),
+        "modes": dict(zip(_OF_THE_TERMINAL, attrgetter(*_OF_THE_TERMINAL)(terminal), strict=True)),
+        "alternate_screen": terminal.alternate_screen,
+        "tab_stops": [x for x, is_stop in enumerate(grid.tab_stops[0 : grid.cols]) if is_stop],  # type: ignore[index]
+        "palette": None if terminal.palette == terminal.dialect.palette else terminal.palette,
+        "cursor_shape": terminal.cursor_shape.name,
+        "charsets": [terminal.charsets, terminal.active_charset],
+        "saved_cursors": [terminal.saved_cursors[False], terminal.saved_cursors[True]],
+        "disabled_region": terminal.disabled_region,
+        "extra": extra,
+    }
+    parts, shown = [json.dumps(state).encode(), b"\n"], terminal.alternate_screen
+    for alternate in (False, True):
+        terminal.show_page(alternate=alternate)
+        parts += _save_rows(terminal, range(grid.rows))
+    terminal.show_page(alternate=shown)
+    return b"".join(parts)
+
+
+def save_scrollback(terminal: Terminal) -> bytes:
+    count, packer = terminal.grid.history.count, zlib.compressobj(1)
+    rows = map(packer.compress, _save_rows(terminal, range(-count, 0)))
+    return b"".join([count.to_bytes(4, "little"), *rows, packer.flush()])
+
+
+def _load_scrollback(terminal: Terminal, saved: bytes) -> None:
+    """Each row is put on the screen, as wide as a screen can be, and scrolled off."""
+    size, rows = terminal.size, BytesIO(zlib.decompress(saved[4:]))
+    terminal.resize(Size(MAX_SIDE, 1))
+    for _ in range(int.from_bytes(saved[:4], "little")):
+        _load_row(terminal, 0, rows.read)
+        terminal.apply(Op.SCROLL_UP, 1)
+    terminal.resize(size)
+
+
+def _load_state(terminal: Terminal, state: dict[str, Any]) -> None:
+    grid = terminal.grid
+    terminal.show_page(alternate=state["alternate_screen"])
+    for owner, names, values in ((grid, _OF_THE_GRID, state["grid"]), (terminal, _OF_THE_TERMINAL, state["modes"])):
+        for name in names:
+            setattr(owner, name, values[name])
+    grid.tab_stops[0 : grid.cols] = bytes(x in state["tab_stops"] for x in range(grid.cols))
+    terminal.palette = tuple(state["palette"] or terminal.palette)
+    terminal.cursor_shape = CursorShape[state["cursor_shape"]]
+    terminal.use_charsets(tuple(state["charsets"][0]), state["charsets"][1])
+    for alternate, fields in zip((False, True), state["saved_cursors"], strict=True):
+        cursor = SavedCursor(*fields)
+        terminal.saved_cursors[alternate] = cursor._replace(charsets=tuple(cursor.charsets))
+    if region := state["disabled_region"]:
+        terminal.disabled_region = region[0], region[1]
+    if not lib.ws_grid_is_sound(grid) or grid.scroll_step < 0 or len(terminal.palette) != lib.WS_PALETTE_SIZE:
+        raise ValueError("its modes are impossible")
+
+
+def load_terminal(
+    screen: bytes, scrollback: bytes | None, *, scrollback_limit: int, find_dialect: Callable[[str], Dialect]
+) -> tuple[Terminal, dict[str, Any]]:
+    """The terminal, and the caller's own facts."""
+    try:
+        saved = BytesIO(screen)
+        state = json.loads(saved.readline())
+        dialect, encoding, size, reverse_video = state["profile"]
+        if encoding not in (None, *ENCODINGS):
+            raise ValueError(f"there is no encoding {encoding!r}")
+        profile = Profile(find_dialect(dialect), encoding, size and Size(*size), reverse_video)
+        terminal = Terminal(profile, Size(*state["size"]), scrollback_limit)
+        if scrollback:
+            _load_scrollback(terminal, scrollback)
+        for alternate in (False, True):
+            terminal.show_page(alternate=alternate)
+            for y in range(terminal.grid.rows):
+                _load_row(terminal, y, saved.read)
+        _load_state(terminal, state)
+        return terminal, dict(state["extra"])
+    except (LookupError, TypeError, OverflowError, MemoryError, struct.error, zlib.error, UserError) as error:
+        raise ValueError(f"it makes no sense: {error!r}") from None

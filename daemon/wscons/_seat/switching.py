@@ -1,0 +1,78 @@
+"""Follows the kernel's switching between our VTs and the others.
+
+Each console has a VT of its own, because that is how logind tells whose session is active. On a shared one, whoever
+was logged in on a hidden console could ask logind for the keyboard.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+from wscons._core import lib, new_kernel_value
+from wscons._loop import Loop
+from wscons._seat.vt import ACQUIRE_SIGNAL, RELEASE_SIGNAL, VirtualTerminal
+
+
+class Switching:
+    """`on_change` is given the VT of ours that was in front before, if any. A departure waits until it returns."""
+
+    def __init__(self, loop: Loop, vts: list[VirtualTerminal], on_change: Callable[[int | None], None]) -> None:
+        self._loop, self.vts, self._on_change = loop, {vt.number: vt for vt in vts}, on_change
+        self._any = vts[0]
+        self.front: int | None = None
+        self._goal = self._any.number
+        self._moving = False  # between two of ours, which needs no letting go of anything
+
+    def take(self) -> None:
+        self._loop.on_signal(RELEASE_SIGNAL, self._let_go)
+        self._loop.on_signal(ACQUIRE_SIGNAL, self._arrive)
+        for vt in self.vts.values():
+            vt.take()
+        self._notice()
+
+    def activate(self, number: int) -> None:
+        self._moving = False
+        self._any.control(lib.VT_ACTIVATE, number)
+
+    def move_to(self, number: int) -> None:
+        """To another of ours, if one of ours is in front."""
+        self._goal = number
+        if self.front not in (None, number) and not self._moving:
+            self.activate(number)
+            self._moving = True
+
+    def retake_if_reset(self) -> bool:
+        if not (self.front and self.vts[self.front].was_reset()):
+            return False
+        self.vts[self.front].take()
+        self._moving = False
+        self._notice()  # it may have been switched away without our being asked
+        return True
+
+    def _active(self) -> int:
+        return int(self._any.control(lib.VT_GETSTATE, new_kernel_value("struct vt_stat")).v_active)
+
+    def _become(self, front: int | None) -> None:
+        if front != self.front:
+            before, self.front = self.front, front
+            self._on_change(before)
+
+    def _arrive(self) -> None:
+        self.retake_if_reset()
+        self._notice()
+
+    def _notice(self) -> None:
+        # Acquiring needs no VT_RELDISP, and sending one could agree to a departure that has been asked for since.
+        active = self._active()
+        if active != self.front and active in self.vts and self.vts[active].was_reset():
+            self.vts[active].take()
+        self._become(active if active in self.vts else None)
+
+    def _let_go(self) -> None:
+        moving, self._moving = self._moving, False
+        if not moving:
+            self._become(None)
+        with suppress(OSError, KeyError):  # nobody asked: the signal was a stray one
+            self.vts[self._active()].control(lib.VT_RELDISP, 1)
+        self._notice()
+        if moving:
+            self.move_to(self._goal)  # the user may have gone on meanwhile

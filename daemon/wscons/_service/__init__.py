@@ -1,0 +1,1 @@
+"""Living under systemd: dying when hung, and handing the logins to the next daemon."""

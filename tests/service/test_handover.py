@@ -1,0 +1,135 @@
+"""What outlives a daemon. The guest's tests show it under systemd itself."""
+
+import os
+import signal
+import subprocess
+import termios
+import tty
+
+import pytest
+
+from tests.running import Line, complaint, run
+from tests.waiting import eventually
+from wscons._service.record import Record
+
+
+@pytest.fixture
+def program(manager):
+    manager.start()
+    line = Line(os.open(manager.folder / "ttyc1", os.O_RDWR | os.O_NOCTTY))
+    tty.setraw(line.fd)
+    yield line
+    os.close(line.fd)
+
+
+def await_saved(manager, name, words):
+    eventually(lambda: Record(manager.store[name]).read() or b"", lambda saved: words in saved)
+
+
+def cells(text):
+    return b"".join(ord(character).to_bytes(16, "little") for character in text)
+
+
+@pytest.mark.parametrize(("how", "scrollback"), [(signal.SIGPWR, 77), (signal.SIGKILL, 0)])
+def test_the_pty_the_screen_and_its_modes_are_there_for_the_next_daemon(manager, program, how, scrollback):
+    program.write("row\r\n" * 100 + "⟦?1049h⟦?1h⟦5;5H⟦31m日本⟦mend")
+    before = manager.client.dump(1)
+    await_saved(manager, "ttyc1-screen", cells("end"))
+    manager.end(how)
+    program.write("⟦6n")
+    manager.start()
+    assert program.expect("R") == b"\x1b[5;12R"
+    assert manager.client.dump(1) == before
+    program.write("⟦?1049l")
+    after = manager.client.dump(1, scrollback=True)
+    assert (after["lines"][0], after["scrollback"]) == ("row", ["row"] * scrollback)
+
+
+def test_the_stack_keeps_its_order_its_input_and_its_terminals_settings(manager, new_pty):
+    manager.start()
+    lower, upper = new_pty(), new_pty()
+    made = manager.client.redirect_new()
+    manager.client.redirect(lower.slave, input=False)
+    manager.client.redirect(upper.slave, raw=True)
+    before = manager.client.status()["stack"]
+    for how in (signal.SIGKILL, signal.SIGPWR):
+        manager.end(how)
+        assert not termios.tcgetattr(upper.slave)[3] & termios.ECHO
+        manager.start()
+        assert manager.client.status()["stack"] == before
+    assert [entry["tty"] for entry in before] == [upper.path, lower.path, made]
+    (manager.folder / "log").write_text("said")
+    upper.expect("said")
+    manager.client.release_all()
+    assert termios.tcgetattr(upper.slave)[3] & termios.ECHO
+    manager.catch_up()
+    assert not [name for name in manager.store if name.startswith("target")]
+
+
+@pytest.mark.parametrize(
+    ("damage", "why"),
+    [
+        (lambda fd: os.write(fd, b"rubbish"), "it is damaged"),
+        (lambda fd: os.write(fd, b"wscons-s\x09\0\0\0"), "it has format 9"),
+        (lambda fd: Record(fd).write(b'{"size": 5}\n'), "it makes no sense"),
+    ],
+)
+def test_unusable_state_costs_the_picture_and_not_the_pty(manager, program, damage, why):
+    manager.end()
+    os.ftruncate(manager.store["ttyc1-screen"], 0)
+    damage(manager.store["ttyc1-screen"])
+    manager.start()
+    program.write("alive")
+    text = "".join(manager.client.dump(1)["lines"])
+    assert f"is lost: {why}" in text
+    assert text.endswith("alive")
+
+
+def test_a_login_that_ended_between_two_daemons_leaves_nothing(manager, program):
+    command = ["setsid", "--ctty", "sh", "-c", "echo private; exec sleep 600"]
+    with subprocess.Popen(command, stdin=program.fd, stdout=program.fd) as login:
+        eventually(lambda: manager.client.dump(1)["lines"][0])
+        manager.end()
+        login.kill()
+    manager.start()
+    assert not any(manager.client.dump(1)["lines"])
+
+
+def test_a_dialect_set_by_hand_stays_unless_the_settings_have_changed(manager):
+    manager.start()
+    manager.client.configure(1, dialect="aux")
+    for arguments, dialect in [((), "aux"), (("--dialect", "minix"), "minix")]:
+        manager.restart(*arguments)
+        assert manager.client.status()["consoles"][1]["dialect"] == dialect
+
+
+def test_consoles_that_are_no_longer_wanted_are_let_go(manager):
+    manager.start()
+    manager.restart("--consoles", "1")
+    assert sorted(manager.store) == ["console", "console-screen", "console-scrollback", "log", "stack"]
+
+
+def test_a_daemon_that_is_stopped_dies_by_its_own_timer(manager):
+    manager.start("--watchdog", "5")
+    manager.client.status()
+    manager.process.send_signal(signal.SIGSTOP)
+    assert manager.process.wait(60) == -signal.SIGKILL
+
+
+def test_a_reload_applies_what_it_can_and_a_bad_file_changes_nothing(manager, tmp_path):
+    def dialects():
+        return [console["dialect"] for console in manager.client.status()["consoles"]]
+
+    file = tmp_path / "wscons.toml"
+    file.write_text("")
+    manager.start("--config", file)
+    assert "STATUS=2 consoles on memory:640x384" in manager.told
+    file.write_text('scrollback = 5\n[console.1]\ndialect = "aux"')
+    assert run("wscons", "reload").stdout.endswith(b"keeps logins: scrollback\n")
+    for bad in ('bell = "loud"', 'layout = "nowhere"', 'size = "500x500"', "font-size = 256\nsize = '80x24'"):
+        file.write_text(f'dialect = "minix"\n{bad}')
+        complaint(run("wscons", "reload"))
+        assert dialects() == ["xterm", "aux"]
+    file.write_text('dialect = "minix"')
+    manager.process.send_signal(signal.SIGHUP)
+    eventually(dialects, ["minix", "minix"].__eq__)
