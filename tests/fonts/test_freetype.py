@@ -37,8 +37,8 @@ def with_broken_outline(character):
 
 @pytest.mark.parametrize(
     "change",
-    [bytes, gzip.compress, lambda data: data.replace(b"\n", b"\r\n"), lambda data: b"\xef\xbb\xbf" + data],
-    ids=["plain", "gzip", "crlf", "bom"],
+    [bytes, gzip.compress, lambda data: data.replace(b"\n", b"\r\n"), lambda data: b"\xef\xbb\xbf" + data[:-1]],
+    ids=["plain", "gzip", "crlf", "bom and no last newline"],
 )
 def test_bdf_is_drawn_pixel_for_pixel(tmp_path, change):
     assert picture(load(tmp_path, change(bdf({65: A}))), "A") == A
@@ -145,6 +145,7 @@ DAMAGE = {
     "truetype with no height": (patched(TRUETYPE, sfnt_table(TRUETYPE, b"hhea") + 4, b"\0\1\0\0"), "height"),
     "pcf cut short": (PCF[: len(PCF) // 2], "damaged"),
     "bdf cut short": (bdf({65: A})[:-30], "damaged"),
+    "bdf that claims too much": (bdf({65: A}).replace(b"BBX 4 8", b"BBX  0700 700"), "claim more pixels"),
     "bdf too large": (bdf({65: A}, ascent=300), "glyphs are 4x301"),
 }
 

@@ -18,8 +18,12 @@ def unconfigured(tmp_path, monkeypatch):
     set_up_system(monkeypatch, tmp_path)
 
 
+def settings_of(font=None, size=None):
+    return SimpleNamespace(font=font, font_size=size, fallback_fonts=())
+
+
 def fonts_of(font=None, size=None):
-    return Fonts(SimpleNamespace(font=font, font_size=size, fallback_fonts=()))
+    return Fonts(settings_of(font, size))
 
 
 def cell(typeface):
@@ -171,6 +175,17 @@ def test_change_that_the_screen_refuses_is_undone():
     with pytest.raises(UserError, match="no room"):
         fonts.load(choose_font("spleen-12x24"))
     assert seen == [32, 16, 24, 16]
+
+
+def test_new_settings_take_effect_only_if_they_differ_and_are_good():
+    fonts = fonts_of("builtin")
+    fonts.zoom(1)
+    fonts.reconfigure(settings_of("builtin"))
+    with pytest.raises(UserError, match="cannot load font gone"):
+        fonts.reconfigure(settings_of("gone"))
+    assert cell(fonts.typeface) == (16, 32)
+    fonts.reconfigure(settings_of("Terminus", 24))
+    assert cell(fonts.typeface) == (12, 24)
 
 
 def test_zoomed_size_gives_way_on_a_panel_that_it_does_not_fit():

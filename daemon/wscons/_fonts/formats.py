@@ -1,13 +1,16 @@
 """Telling the formats apart. FreeType is slow to import, and sees only the kinds of file named here."""
 
 import importlib
+import re
 
 from wscons._fonts import minix, psf
 from wscons._fonts.font import Font
-from wscons._fonts.fontfile import CHOOSE_ANOTHER, read_font_file, refusal
+from wscons._fonts.fontfile import CHOOSE_ANOTHER, REINSTALL, read_font_file, refusal
 
-_FREETYPE_MAGICS = (b"\0\1\0\0", b"OTTO", b"true", b"ttcf", b"STARTFONT", b"\1fcp")
+_BDF_MAGIC = b"STARTFONT"
+_FREETYPE_MAGICS = (b"\0\1\0\0", b"OTTO", b"true", b"ttcf", _BDF_MAGIC, b"\1fcp")
 _BYTE_ORDER_MARK = b"\xef\xbb\xbf"
+_BDF_BOX = re.compile(b"BBX" + 2 * rb"[ \t+]++0*+([0-9]{0,9})[^ \t+\r\n]*+")
 
 
 def read_fonts(name: str, data: bytes | None = None) -> list[Font]:
@@ -16,8 +19,8 @@ def read_fonts(name: str, data: bytes | None = None) -> list[Font]:
         data = read_font_file(name)
     if data.startswith(psf.MAGICS):
         return [psf.PsfFont(name, data)]
-    if data.startswith(_BYTE_ORDER_MARK + b"STARTFONT"):
-        data = data.removeprefix(_BYTE_ORDER_MARK)
+    if data.startswith((_BDF_MAGIC, _BYTE_ORDER_MARK + _BDF_MAGIC)):
+        data = _checked_bdf(name, data)
     if data.startswith(_FREETYPE_MAGICS):
         require_freetype(name)
         from wscons._fonts.freetype_fonts import read_freetype_fonts
@@ -27,6 +30,15 @@ def read_fonts(name: str, data: bytes | None = None) -> list[Font]:
         return list(minix.read_minix_fonts(name, data))
     reason = "it is not a PSF, MINIX, BDF, PCF, OTB, TrueType or OpenType font" if data else "it is empty"
     raise refusal(name, reason, CHOOSE_ANOTHER)
+
+
+def _checked_bdf(name: str, data: bytes) -> bytes:
+    # FreeType sets aside the room that each glyph claims, so a small file could take gigabytes.
+    claimed = sum(int(box[1] or 0) * int(box[2] or 0) for box in _BDF_BOX.finditer(data))
+    if claimed > 4 * len(data):  # a hexadecimal digit holds four pixels
+        raise refusal(name, "its glyphs claim more pixels than it holds", REINSTALL)
+    # Editors add the one and drop the other, and FreeType minds both.
+    return data.removeprefix(_BYTE_ORDER_MARK) + b"\n"
 
 
 def require_freetype(name: str) -> None:

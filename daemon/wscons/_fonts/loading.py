@@ -56,12 +56,15 @@ def choose_fallbacks(names: Sequence[str] | None) -> Fallbacks:
 
 
 def _default_font() -> Choice:
-    for name in system_fonts():
+    names = list(system_fonts())
+    for name in names:
         try:
             if path := console_font(name) or next(iter(files_named(name, console_fonts())), None):
                 return choose_file(path)._replace(own_size="preferred")
         except UserError as error:
             log.info("%s", error)
+    if names:
+        log.info("the system's console font, %s, is not to be had (install it, or give --font)", names[0])
     for path in filter(None, map(console_font, DEFAULT_FONTS)):
         with contextlib.suppress(UserError):
             return choose_file(path)._replace(own_size="ignored")

@@ -1,11 +1,11 @@
 """The font that the system's own console is set up with."""
 
+import os
 import re
 from collections.abc import Iterator
 from pathlib import Path
 
 from wscons._fonts.naming import WIDEST_CODESET
-from wscons._keymaps.files import read_variables
 
 ROOT = Path("/")
 
@@ -13,6 +13,10 @@ ROOT = Path("/")
 def system_fonts() -> Iterator[str]:
     """Names as setfont takes them, the best first."""
     for file in "etc/vconsole.conf", "etc/default/console-setup":
+        if not os.path.exists(ROOT / file):
+            continue
+        from wscons._keymaps.files import read_variables  # its package is slow to import
+
         variables = read_variables(ROOT / file)
         # console-setup takes a list, to be merged.
         yield from variables.get("FONT", "").split()[:1]
