@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "internal.h"
-#include "pixels.h"
 
 /* The atlas holds at most GLYPH_LIMIT narrow glyphs, so the hash table is never more than half full. */
 enum { SLOT_BITS = 14, SLOTS = 1 << SLOT_BITS, GLYPH_LIMIT = SLOTS / 2, ATLAS_LIMIT = 4 << 20 };
@@ -16,9 +15,11 @@ void ws_blitter_invalidate(ws_blitter *blitter)
     blitter->resume_row = 0;
 }
 
-ws_blitter *ws_blitter_new(const ws_surface *surface, int cols, int rows, int cell_width, int cell_height)
+ws_blitter *ws_blitter_new(ws_surface *surface, int cell_width, int cell_height)
 {
-    if (cols * cell_width > surface->width || rows * cell_height > surface->height)
+    ws_box whole = ws_surface_box(surface);
+    int cols = min(whole.right / cell_width, WS_MAX_SIDE), rows = min(whole.bottom / cell_height, WS_MAX_SIDE);
+    if (!cols || !rows)
         return NULL;
     ws_blitter *blitter = malloc(sizeof *blitter);
     if (!blitter)
@@ -26,16 +27,12 @@ ws_blitter *ws_blitter_new(const ws_surface *surface, int cols, int rows, int ce
     size_t atlas_size = (size_t)min(GLYPH_LIMIT, ATLAS_LIMIT / (cell_width * cell_height)) *
                         (size_t)(cell_width * cell_height);
     *blitter = (ws_blitter){
-        .surface = *surface,
-        .cols = cols,
-        .rows = rows,
+        .surface = surface,
         .cell_width = cell_width,
         .cell_height = cell_height,
-        .left = (surface->width - cols * cell_width) / 2,
-        .top = (surface->height - rows * cell_height) / 2,
         .shown = calloc((size_t)(cols * rows), sizeof(ws_cell)),
         .row = calloc((size_t)cols, sizeof(ws_cell)),
-        .strip = calloc((size_t)(surface->width * cell_height), sizeof(uint32_t)),
+        .strip = calloc((size_t)(cols * cell_width * cell_height), sizeof(uint32_t)),
         .glyphs = calloc(SLOTS, sizeof(ws_glyph)),
         .atlas = malloc(atlas_size),
         .atlas_size = (uint32_t)atlas_size,
@@ -44,7 +41,6 @@ ws_blitter *ws_blitter_new(const ws_surface *surface, int cols, int rows, int ce
         ws_blitter_free(blitter);
         return NULL;
     }
-    ws_blitter_invalidate(blitter);
     return blitter;
 }
 
@@ -79,6 +75,8 @@ bool ws_blitter_add_glyph(ws_blitter *blitter, const uint8_t *coverage, size_t l
         blitter->atlas_used = 0;
     }
     memcpy(blitter->atlas + blitter->atlas_used, coverage, length);
+    for (size_t i = 0; i < length; i++)
+        glyph.is_soft |= coverage[i] % 255 != 0;
     glyph.address = blitter->atlas_used + 1;
     blitter->atlas_used += (uint32_t)length;
     *glyph_slot(blitter, glyph) = glyph;
@@ -91,8 +89,17 @@ static uint32_t resolve(const ws_blitter *blitter, uint32_t colour, int default_
 }
 
 typedef struct {
-    uint32_t ink, paper;
+    uint32_t rgb, pixel;
+} shade;
+
+typedef struct {
+    shade ink, paper;
 } colours;
+
+static shade ink_on(const ws_blitter *blitter, uint32_t rgb, uint32_t paper)
+{
+    return (shade){rgb, ws_pack_ink(blitter->surface, rgb, paper)};
+}
 
 static colours cell_colours(const ws_blitter *blitter, uint64_t style)
 {
@@ -108,8 +115,12 @@ static colours cell_colours(const ws_blitter *blitter, uint64_t style)
     uint32_t paper = resolve(blitter, style >> WS_BG_SHIFT & WS_COLOUR_MASK, WS_DEFAULT_BG);
     if (flags & WS_DIM)
         ink = (ink >> 1 & 0x7f7f7f) + (paper >> 1 & 0x7f7f7f);
-    return flags & WS_REVERSE ? (colours){paper, ink} : (colours){ink, paper};
+    /* Packed before they are exchanged, so that reverse video shows even with two colours. */
+    shade front = ink_on(blitter, ink, paper), back = {paper, ws_pack_colour(blitter->surface, paper)};
+    return flags & WS_REVERSE ? (colours){back, front} : (colours){front, back};
 }
+
+static int strip_width(const ws_blitter *blitter) { return blitter->cols * blitter->cell_width; }
 
 static void draw_cursor_line(const ws_blitter *blitter, uint32_t *to, int width, uint32_t pixel)
 {
@@ -117,7 +128,22 @@ static void draw_cursor_line(const ws_blitter *blitter, uint32_t *to, int width,
     bool is_bar = blitter->cursor_shape == WS_BAR_CURSOR;
     for (int y = is_bar ? 0 : height - thickness; y < height; y++)
         for (int x = 0; x < (is_bar ? min(thickness, width) : width); x++)
-            to[y * blitter->surface.width + x] = pixel;
+            to[y * strip_width(blitter) + x] = pixel;
+}
+
+static void soften_edges(const ws_blitter *blitter, uint32_t *to, const uint8_t *coverage, int width, colours pair)
+{
+    for (int y = 0; y < blitter->cell_height; y++, to += strip_width(blitter)) {
+        for (int x = 0; x < width; x++) {
+            uint32_t part = *coverage++, rgb = 0;
+            if (part == 0 || part == 255)
+                continue;
+            for (int shift = 0; shift < 24; shift += 8)
+                rgb |= ((pair.ink.rgb >> shift & 255) * part + (pair.paper.rgb >> shift & 255) * (255 - part) + 127) /
+                       255 << shift;
+            to[x] = ws_pack_colour(blitter->surface, rgb);
+        }
+    }
 }
 
 /* Draws one character into the strip. False if its glyph is not at hand. */
@@ -125,53 +151,63 @@ static bool draw_cell(ws_blitter *blitter, ws_cell cell, int column)
 {
     uint32_t flags = (uint32_t)(cell.style >> WS_FLAG_SHIFT);
     uint32_t shaping = WS_WIDE | WS_BOLD | WS_ITALIC | WS_STRIKE | (blitter->underline_as_colour ? 0 : WS_UNDERLINE);
-    ws_glyph key = flags & WS_HIDDEN ? (ws_glyph){0, flags & WS_WIDE, 0} : (ws_glyph){cell.text, flags & shaping, 0};
-    uint32_t address = glyph_slot(blitter, key)->address;
-    if (!address) {
+    ws_glyph key = {.text = flags & WS_HIDDEN ? 0 : cell.text};
+    key.flags = (uint16_t)(flags & (flags & WS_HIDDEN ? WS_WIDE : shaping));
+    const ws_glyph *glyph = glyph_slot(blitter, key);
+    if (!glyph->address) {
         blitter->wanted = key;
         return false;
     }
+    blitter->blinks |= !!(flags & WS_BLINK);
 
-    colours rgb = cell_colours(blitter, cell.style);
-    uint32_t cursor_rgb = blitter->cursor_has_colour ? blitter->palette[WS_CURSOR_COLOUR] : rgb.ink;
+    colours pair = cell_colours(blitter, cell.style);
     int cursor = flags & WS_CURSOR ? blitter->cursor_shape : WS_NO_CURSOR;
+    shade cursor_shade = pair.ink;
+    if (cursor && blitter->cursor_has_colour)
+        cursor_shade = ink_on(blitter, blitter->palette[WS_CURSOR_COLOUR], pair.paper.rgb);
     if (cursor == WS_BLOCK_CURSOR)
-        rgb = (colours){rgb.paper, cursor_rgb};
-    uint32_t paper = ws_pack_colour(&blitter->surface, rgb.paper);
-    uint32_t difference = paper ^ ws_pack_colour(&blitter->surface, rgb.ink);
+        pair = (colours){pair.paper, cursor_shade};
+    uint32_t paper = pair.paper.pixel, difference = paper ^ pair.ink.pixel;
 
     int width = blitter->cell_width * (flags & WS_WIDE ? 2 : 1), height = blitter->cell_height;
-    int pitch = blitter->surface.width;
-    const int8_t *restrict coverage = (const int8_t *)blitter->atlas + address - 1;
+    int pitch = strip_width(blitter);
+    const uint8_t *picture = blitter->atlas + glyph->address - 1;
+    const int8_t *restrict coverage = (const int8_t *)picture;
     uint32_t *corner = blitter->strip + column * blitter->cell_width;
     for (int y = 0; y < height; y++, coverage += width) {
         uint32_t *restrict to = corner + y * pitch;
         for (int x = 0; x < width; x++) {
-            int32_t inked = coverage[x]; /* 255 widens to all ones, which spares a branch */
+            int32_t inked = coverage[x] >> 7; /* 128 and more widen to all ones, which spares a branch */
             to[x] = paper ^ (difference & (uint32_t)inked);
         }
     }
+    if (glyph->is_soft && blitter->surface->bits_per_pixel >= 8) /* fewer colours would only give fringes */
+        soften_edges(blitter, corner, picture, width, pair);
     if (cursor == WS_UNDERLINE_CURSOR || cursor == WS_BAR_CURSOR)
-        draw_cursor_line(blitter, corner, width, ws_pack_colour(&blitter->surface, cursor_rgb));
+        draw_cursor_line(blitter, corner, width, cursor_shade.pixel);
     return true;
 }
 
 static void store_strip(ws_blitter *blitter, int row, int from, int end)
 {
-    int x = from * blitter->cell_width;
-    for (int y = 0; y < blitter->cell_height; y++)
-        ws_store_pixels(&blitter->surface, blitter->left + x, blitter->top + row * blitter->cell_height + y,
-                        blitter->strip + y * blitter->surface.width + x, (end - from) * blitter->cell_width);
+    int width = blitter->cell_width, y = blitter->top + row * blitter->cell_height;
+    ws_box box = {blitter->left + from * width, y, blitter->left + end * width, y + blitter->cell_height};
+    ws_store(blitter->surface, box, blitter->strip + from * width, 1, strip_width(blitter));
     blitter->cells_drawn += (uint64_t)(end - from);
 }
 
 static inline int cell_span(ws_cell cell) { return cell.style & FLAG(WS_WIDE) ? 2 : 1; }
 static inline bool same_cell(ws_cell a, ws_cell b) { return a.text == b.text && a.style == b.style; }
 
+static bool row_shows(const ws_blitter *blitter, int row, const ws_cell *cells)
+{
+    return !memcmp(blitter->shown + row * blitter->cols, cells, (size_t)blitter->cols * sizeof(ws_cell));
+}
+
 static bool draw_row(ws_blitter *blitter, const ws_cell *cells, int row)
 {
     ws_cell *shown = blitter->shown + row * blitter->cols;
-    if (!memcmp(shown, cells, (size_t)blitter->cols * sizeof(ws_cell)))
+    if (row_shows(blitter, row, cells))
         return true;
     bool has_glyphs = true;
     for (int x = 0; x < blitter->cols && has_glyphs;) {
@@ -188,38 +224,90 @@ static bool draw_row(ws_blitter *blitter, const ws_cell *cells, int row)
     return has_glyphs;
 }
 
-static void draw_border(ws_blitter *blitter)
+/* The part of it between two heights. */
+static void draw_border(ws_blitter *blitter, int from, int end)
 {
-    const ws_surface *surface = &blitter->surface;
-    uint32_t paper = ws_pack_colour(surface, blitter->palette[WS_DEFAULT_BG]);
-    for (int x = 0; x < surface->width; x++)
-        blitter->strip[x] = paper;
-    int right = blitter->left + blitter->cols * blitter->cell_width;
-    for (int y = 0; y < surface->height; y++) {
-        bool beside_grid = y >= blitter->top && y < blitter->top + blitter->rows * blitter->cell_height;
-        ws_store_pixels(surface, 0, y, blitter->strip, beside_grid ? blitter->left : right);
-        ws_store_pixels(surface, right, y, blitter->strip, surface->width - right);
+    int width = ws_surface_box(blitter->surface).right, bottom = blitter->top + blitter->rows * blitter->cell_height;
+    int first = max(from, blitter->top), last = min(end, bottom);
+    ws_box sides[] = {{0, from, width, min(end, blitter->top)}, {0, max(from, bottom), width, end},
+                      {0, first, blitter->left, last}, {blitter->left + strip_width(blitter), first, width, last}};
+    for (int i = 0; i < 4; i++)
+        ws_surface_fill(blitter->surface, sides[i], blitter->palette[WS_DEFAULT_BG]);
+}
+
+/* Where the ring has turned, moves the picture's origin to match, if that leaves fewer rows to draw. */
+static void pan(ws_blitter *blitter, const ws_grid *grid)
+{
+    ws_surface *surface = blitter->surface;
+    int count = (grid->page.origin - blitter->origin + grid->rows) % grid->rows, kept = grid->rows - count, gain = 0;
+    int distance = count * blitter->cell_height;
+    if (!count || distance > blitter->pan_limit || surface->rotation)
+        return;
+    for (int y = 0; y < grid->rows; y++) {
+        const ws_cell *cells = line_at(grid, y)->cells;
+        gain += (y < kept && row_shows(blitter, y + count, cells)) - row_shows(blitter, y, cells);
     }
-    blitter->border_due = false;
+    if (gain <= 0)
+        return;
+    if (surface->top + distance > blitter->pan_limit) {
+        surface->top = 0;
+        ws_blitter_invalidate(blitter);
+        return;
+    }
+    surface->top += distance;
+    memmove(blitter->shown, blitter->shown + count * grid->cols, (size_t)(kept * grid->cols) * sizeof(ws_cell));
+    memset(blitter->shown + kept * grid->cols, 0xff, (size_t)(count * grid->cols) * sizeof(ws_cell));
+    draw_border(blitter, max(0, blitter->top - distance), blitter->top);
+    draw_border(blitter, surface->height - distance, surface->height);
+}
+
+static const ws_cell *cells_to_show(ws_blitter *blitter, const ws_grid *grid, int y, bool cursor_visible)
+{
+    const ws_cell *cells = line_at(grid, y)->cells;
+    bool has_cursor = cursor_visible && y == grid->y;
+    if (!has_cursor && !blitter->blinked_off)
+        return cells;
+    ws_cell *row = memcpy(blitter->row, cells, (size_t)grid->cols * sizeof(ws_cell));
+    for (int x = 0; blitter->blinked_off && x < grid->cols; x++)
+        row[x].style |= row[x].style & FLAG(WS_BLINK) ? FLAG(WS_HIDDEN) : 0;
+    if (has_cursor)
+        row[grid->x - !!(row[grid->x].style & FLAG(WS_TAIL))].style |= FLAG(WS_CURSOR);
+    return row;
+}
+
+static bool still_blinks(const ws_blitter *blitter)
+{
+    for (int i = 0; i < blitter->cols * blitter->rows; i++)
+        if (blitter->shown[i].style & FLAG(WS_BLINK))
+            return true;
+    return false;
 }
 
 bool ws_blit(ws_blitter *blitter, const ws_grid *grid, bool cursor_visible)
 {
-    if (grid->cols != blitter->cols || grid->rows != blitter->rows)
+    ws_box whole = ws_surface_box(blitter->surface);
+    int spare_width = whole.right - grid->cols * blitter->cell_width;
+    int spare_height = whole.bottom - grid->rows * blitter->cell_height;
+    if (spare_width < 0 || spare_height < 0)
         return true;
+    if (grid->cols != blitter->cols || grid->rows != blitter->rows) {
+        blitter->cols = grid->cols, blitter->rows = grid->rows;
+        blitter->left = spare_width / 2, blitter->top = spare_height / 2;
+        ws_blitter_invalidate(blitter);
+    }
+    if (!blitter->border_due && !blitter->resume_row)
+        pan(blitter, grid);
+    blitter->origin = grid->page.origin;
     if (blitter->border_due)
-        draw_border(blitter);
+        draw_border(blitter, 0, whole.bottom);
+    blitter->border_due = false;
     for (int y = blitter->resume_row; y < grid->rows; y++) {
-        const ws_cell *cells = line_at(grid, y)->cells;
-        if (cursor_visible && y == grid->y) {
-            cells = memcpy(blitter->row, cells, (size_t)grid->cols * sizeof(ws_cell));
-            blitter->row[grid->x - !!(cells[grid->x].style & FLAG(WS_TAIL))].style |= FLAG(WS_CURSOR);
-        }
-        if (!draw_row(blitter, cells, y)) {
+        if (!draw_row(blitter, cells_to_show(blitter, grid, y, cursor_visible), y)) {
             blitter->resume_row = y;
             return false;
         }
     }
     blitter->resume_row = 0;
+    blitter->blinks = blitter->blinks && still_blinks(blitter);
     return true;
 }

@@ -1,16 +1,6 @@
-/* Draws a grid onto pixels. It only ever writes them: reading video memory is very slow. */
+/* Draws a grid onto a surface. */
 #pragma once
-#include "grid.h"
-
-typedef struct {
-    int offset, length; /* in bits */
-} ws_channel;
-
-typedef struct {
-    uint8_t *pixels; /* the top left visible pixel */
-    int width, height, stride, bytes_per_pixel;
-    ws_channel red, green, blue, alpha;
-} ws_surface;
+#include "pixels.h"
 
 enum {
     /* The palette: 256 indexed colours, then these. */
@@ -26,7 +16,8 @@ enum ws_cursor_shape { WS_NO_CURSOR, WS_BLOCK_CURSOR, WS_UNDERLINE_CURSOR, WS_BA
 
 typedef struct {
     uint64_t text;
-    uint32_t flags;   /* those that change its shape */
+    uint16_t flags;   /* those that change its shape */
+    bool is_soft;     /* some pixels are partly covered */
     uint32_t address; /* in the atlas, plus 1; 0 marks a free slot */
 } ws_glyph;
 
@@ -36,11 +27,17 @@ typedef struct {
     bool underline_as_colour, cursor_has_colour;
     int cursor_shape;
 
-    ws_glyph wanted;      /* what ws_blit() stopped for */
-    uint64_t cells_drawn;
+    /* And these at any time. */
+    bool blinked_off;
+    int pan_limit; /* how far the surface's `top` may go in place of drawing a scroll; 0 never pans */
 
-    ws_surface surface;
+    ws_glyph wanted; /* what ws_blit() stopped for */
+    uint64_t cells_drawn;
+    bool blinks; /* some cell does */
+
+    ws_surface *surface;
     int cols, rows, cell_width, cell_height, left, top;
+    int origin;      /* of the grid's ring, when it was last drawn */
     ws_cell *shown;  /* what the pixels show; damage is whatever differs from it */
     ws_cell *row;    /* the row being drawn, with the cursor in it */
     uint32_t *strip; /* that row's pixels, so that the surface gets long, sequential writes */
@@ -52,14 +49,12 @@ typedef struct {
     uint32_t atlas_used, atlas_size;
 } ws_blitter;
 
-/* The grid is centred on the surface. NULL if it does not fit, or memory is short. */
-ws_blitter *ws_blitter_new(const ws_surface *surface, int cols, int rows, int cell_width, int cell_height);
+/* NULL if not one cell fits, or memory is short. The surface must outlive it. */
+ws_blitter *ws_blitter_new(ws_surface *surface, int cell_width, int cell_height);
 void ws_blitter_free(ws_blitter *blitter);
 void ws_blitter_invalidate(ws_blitter *blitter);
 
-/* Draws the damage. False asks for `wanted`: pass it to ws_blitter_add_glyph() and call again. */
+/* Draws the damage, with the grid centred; one that does not fit is left out.
+ * False asks for `wanted`: pass it to ws_blitter_add_glyph() and call again. */
 bool ws_blit(ws_blitter *blitter, const ws_grid *grid, bool cursor_visible);
 bool ws_blitter_add_glyph(ws_blitter *blitter, const uint8_t *coverage, size_t length);
-
-/* Reads a surface that is ordinary memory into `rgb`, three bytes a pixel. */
-void ws_surface_read(const ws_surface *surface, uint8_t *rgb);

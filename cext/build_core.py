@@ -8,15 +8,16 @@ from cffi import FFI
 
 CEXT = Path("cext")
 GENERATED = Path("build/generated")
-HEADERS = ["grid.h", "scanner.h", "blitter.h"]
-SYSTEM_HEADERS = ["termios.h", "unistd.h", "sys/inotify.h", "sys/ioctl.h", "sys/syscall.h"]
+HEADERS = ["grid.h", "scanner.h", "pixels.h", "blitter.h", "kms.h"]
+SYSTEM_HEADERS = ["termios.h", "unistd.h", "sys/inotify.h", "sys/ioctl.h", "sys/syscall.h", "sys/timerfd.h"]
 SYSTEM_HEADERS += ["linux/fb.h", "linux/kd.h", "linux/vt.h", "linux/netlink.h"]
 
 runpy.run_path(str(CEXT / "widths.py"))["write_header"](GENERATED)
 
 builder = FFI()
 for header in HEADERS:
-    builder.cdef(re.sub(r"^#.*", "", (CEXT / header).read_text(), flags=re.MULTILINE))
+    text = re.sub(r"^(#define \w+) .*", r"\1 ...", (CEXT / header).read_text(), flags=re.MULTILINE)
+    builder.cdef(re.sub(r"^#(?!define).*", "", text, flags=re.MULTILINE))
 builder.cdef((CEXT / "linux.cdef").read_text())
 builder.set_source(
     "wscons._native",

@@ -37,15 +37,20 @@ def new_scanner() -> Scanner:
     return scanner
 
 
-def new_surface(memory: mmap.mmap, start: int, **layout: object) -> Surface:
-    """`memory` must outlive the surface and every blitter made from it."""
-    with ffi.from_buffer("uint8_t[]", memory, require_writable=True) as pixels:
-        surface: Surface = ffi.new("ws_surface *", {"pixels": pixels + start, **layout})
+def pointer_to(memory: mmap.mmap) -> object:
+    """`memory` must outlive its use."""
+    with ffi.from_buffer("uint8_t[]", memory) as first:
+        return first + 0
+
+
+def new_surface(**fields: object) -> Surface:
+    surface: Surface = ffi.new("ws_surface *", fields)
     return surface
 
 
-def new_blitter(surface: Surface, cols: int, rows: int, cell_width: int, cell_height: int) -> Blitter:
-    blitter: Blitter = _owned(lib.ws_blitter_new(surface, cols, rows, cell_width, cell_height), lib.ws_blitter_free)
+def new_blitter(surface: Surface, cell_width: int, cell_height: int) -> Blitter:
+    """`surface` must outlive it."""
+    blitter: Blitter = _owned(lib.ws_blitter_new(surface, cell_width, cell_height), lib.ws_blitter_free)
     return blitter
 
 
@@ -103,6 +108,19 @@ def duplicate_from(pidfd: int, fd: int) -> int:
 def new_kernel_value(c_type: str, value: object = None) -> Any:
     """A zeroed struct of linux.cdef, or an array, as an argument for `ioctl`."""
     return ffi.new(c_type if c_type.endswith("]") else f"{c_type} *", value)
+
+
+def address_of(value: Any) -> int:
+    """For the structs that take a pointer as a number. `value` must outlive its use."""
+    return int(ffi.cast("uintptr_t", value))
+
+
+def c_text(characters: Any) -> str:
+    return str(ffi.string(characters).decode(errors="replace"))
+
+
+def set_timer(fd: int, flags: int, seconds: int) -> None:
+    checked(lib.timerfd_settime(fd, flags, ffi.new("struct itimerspec *", {"it_value": {"tv_sec": seconds}}), ffi.NULL))
 
 
 def ioctl(fd: int, request: int, value: Any) -> Any:

@@ -1,4 +1,5 @@
 import mmap
+import os
 import random
 
 import pytest
@@ -6,9 +7,11 @@ from PIL import Image
 
 from tests.noise import noise
 from tests.screens import Screen
+from wscons._display.device import map_device
 from wscons._display.memory import MemoryDisplay
 from wscons._display.painter import Painter
 from wscons._display.surface import Channel, Layout, Surface
+from wscons._emulator.scene import Scene
 from wscons._fonts import load_typeface
 
 FONT = load_typeface("builtin")
@@ -20,7 +23,7 @@ class Canvas:
         self.screen, (cols, rows) = screen, screen.terminal.size
         self.size = (8 * cols + margin[0], 16 * rows + margin[1])
         self.display = MemoryDisplay.of_size(*self.size)
-        self.painter = Painter(self.display.surface, FONT, screen.terminal.size)
+        self.painter = Painter(self.display.surface, FONT)
 
     def paint(self, output="", **how):
         return self.painter.paint(self.screen.feed(output).terminal, **how)
@@ -126,12 +129,56 @@ def test_channels_stride_and_start_are_honoured(size, channels, pixel):
     stride, start = 8 * size + 5, 7
     memory = mmap.mmap(-1, start + 16 * stride)
     memory.write(b"." * len(memory))
-    surface = Surface(Layout(8, 16, stride, size, *(Channel(*channel) for channel in channels)), memory, start)
+    surface = Surface(Layout(8, 16, stride, 8 * size, *(Channel(*channel) for channel in channels)), memory, start)
     terminal = Screen("⟦?25l⟦48;2;255;128;64m ", size=(1, 1)).terminal
-    Painter(surface, FONT, terminal.size).paint(terminal)
+    Painter(surface, FONT).paint(terminal)
     assert memory[:] == b"." * start + (bytes.fromhex(pixel) * 8 + b".....") * 16
 
 
 def test_a_surface_cannot_reach_past_its_memory():
     with pytest.raises(ValueError, match="does not fit"):
         Surface(Layout(8, 16, 32), mmap.mmap(-1, 512), start=1)
+
+
+def test_blinking_cells_alone_go_dark_and_are_counted_only_while_in_sight():
+    canvas = Canvas(Screen("⟦?25lg⟦5;41mg", size=(2, 1)))
+    lit = canvas.picture()
+    scene = Scene(canvas.screen.terminal, canvas.screen.terminal.grid, False, False)
+    assert canvas.painter.blinks
+    assert canvas.painter.paint_scene(scene, blinked_off=True) == 1
+    dark = Image.frombytes("RGB", canvas.size, canvas.display.rgb())
+    assert dark.crop((0, 0, 8, 16)).tobytes() == glyph("g", GREY, BLACK)
+    assert dark.crop((8, 0, 16, 16)).tobytes() == glyph(" ", RED, RED)
+    assert canvas.painter.blinks
+    assert canvas.picture() == lit
+    canvas.paint("⟦m⟦2J")
+    assert not canvas.painter.blinks
+
+
+def test_one_painter_serves_consoles_of_different_sizes_from_one_cache():
+    class Counting:
+        name, width, height, asked = "counting", 8, 16, 0
+
+        def coverage(self, text, **look):
+            self.asked += 1
+            return FONT.coverage(text, **look)
+
+    large, small, font = Screen("⟦41m⟦2Jg", size=(6, 3)), Screen("g", size=(3, 1)), Counting()
+    display = MemoryDisplay.of_size(48, 48)
+    painter = Painter(display.surface, font)
+    painter.paint(large.terminal)
+    asked = font.asked
+    painter.paint(small.terminal)
+    assert display.rgb() == Canvas(small, margin=(24, 32)).picture().tobytes()
+    assert font.asked == asked
+
+
+def test_memory_that_is_taken_away_does_not_kill_the_painter():
+    """A file that has been cut short faults as an unplugged device's memory does."""
+    with os.fdopen(os.memfd_create("device"), "wb") as device:
+        device.truncate(1 << 16)
+        surface = Surface(Layout.usual(80, 64), map_device(device.fileno(), 1 << 16))
+        device.truncate(0)
+    screen = Screen("g")
+    Painter(surface, FONT).paint(screen.terminal)
+    assert surface.rgb() == Canvas(screen).picture().tobytes()

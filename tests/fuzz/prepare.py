@@ -17,7 +17,7 @@ def main(folder):
     chooser = random.Random(0)
     for index, (name, _) in enumerate(variants):
         for number in range(20):
-            header = bytes([index]) + chooser.randbytes(5)
+            header = bytes([index]) + chooser.randbytes(6)
             (folder / "corpus" / f"seed-{index}-{number}").write_bytes(header + noise(chooser, name, 60))
 
 

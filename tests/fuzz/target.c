@@ -8,15 +8,14 @@
 #include "internal.h"
 #include "scanner.h"
 
-enum { MAX_TABLES = 32, MAX_COLS = 24, MAX_ROWS = 8, CELL_WIDTH = 2, CELL_HEIGHT = 3 };
+enum { MAX_TABLES = 32, MAX_COLS = 24, MAX_ROWS = 8, CELL_WIDTH = 2, CELL_HEIGHT = 3, HISTORY = 5 };
 
 typedef struct {
-    uint8_t table, cols, rows, traits, chunk, format;
+    uint8_t table, cols, rows, traits, chunk, format, turn;
 } header;
 
 typedef struct {
-    ws_surface surface;
-    size_t size;
+    ws_surface *surface;
     ws_blitter *blitter;
 } canvas;
 
@@ -55,25 +54,38 @@ static void stand_in_for_python(ws_grid *grid, const ws_scanner *scanner)
     }
 }
 
-static canvas canvas_new(const ws_grid *grid, uint8_t format)
+/* It has room for the largest grid, and for panning if `pans`. */
+static canvas canvas_new(header options, bool pans)
 {
-    int bytes = 2 + format % 3, bits = bytes == 2 ? 5 : 8;
-    int width = grid->cols * CELL_WIDTH + (format >> 2 & 3), height = grid->rows * CELL_HEIGHT + (format >> 4 & 3);
-    canvas made = {{NULL, width, height, width * bytes + 1, bytes, {2 * bits, bits}, {bits, bits}, {0, bits}, {0, 0}},
-                   (size_t)((width * bytes + 1) * height - 1), NULL};
-    made.surface.pixels = calloc(made.size, 1);
-    REQUIRE(made.blitter = ws_blitter_new(&made.surface, grid->cols, grid->rows, CELL_WIDTH, CELL_HEIGHT));
+    static const int depths[] = {1, 2, 4, 8, 16, 24, 32};
+    uint8_t format = options.format;
+    int depth = depths[format % 7], bits = depth == 16 ? 5 : 8, rotation = options.turn % 4 * 90;
+    int across = MAX_COLS * CELL_WIDTH + (format >> 2 & 3), down = MAX_ROWS * CELL_HEIGHT + (format >> 4 & 3);
+    int width = rotation % 180 ? down : across, height = rotation % 180 ? across : down;
+    int left = options.turn >> 2 & 3, stride = ((left + width) * depth + 7) / 8, spare = pans ? options.turn >> 4 : 0;
+    size_t size = (size_t)(stride * (height + spare));
+    canvas made = {malloc(sizeof(ws_surface)), NULL};
+    *made.surface = (ws_surface){
+        .memory = calloc(size, 1), .shadow = calloc(size, 1), .size = size, .left = left, .rotation = rotation,
+        .width = width, .height = height, .stride = stride, .bits_per_pixel = depth, .high_bits_first = format & 2,
+        .red = {2 * bits, bits}, .green = {bits, bits}, .blue = {0, bits}, .monochrome = options.traits & 4,
+    };
+    REQUIRE(made.blitter = ws_blitter_new(made.surface, CELL_WIDTH, CELL_HEIGHT));
+    made.blitter->pan_limit = spare;
     made.blitter->cursor_shape = format >> 6;
     made.blitter->underline_as_colour = format & 1;
     for (uint32_t i = 0; i < WS_PALETTE_SIZE; i++)
         made.blitter->palette[i] = i * 0x9e3779u & 0xffffff;
+    ws_surface_set_colours(made.surface, made.blitter->palette, 256);
     return made;
 }
 
 static void canvas_free(canvas *old)
 {
     ws_blitter_free(old->blitter);
-    free(old->surface.pixels);
+    free(old->surface->memory);
+    free(old->surface->shadow);
+    free(old->surface);
 }
 
 static void paint(canvas *on, const ws_grid *grid)
@@ -82,14 +94,29 @@ static void paint(canvas *on, const ws_grid *grid)
         ws_glyph wanted = on->blitter->wanted;
         uint8_t coverage[2 * CELL_WIDTH * CELL_HEIGHT];
         for (size_t i = 0; i < sizeof coverage; i++)
-            coverage[i] = (wanted.text + wanted.flags) >> i & 1 ? 255 : 0;
+            coverage[i] = (wanted.text + wanted.flags) >> i & 1 ? 255 : (uint8_t)(wanted.text % 3 * 90);
         REQUIRE(ws_blitter_add_glyph(on->blitter, coverage, sizeof coverage / (wanted.flags & WS_WIDE ? 1 : 2)));
     }
+}
+
+/* Scrolls back and selects, as the user may at any moment. */
+static void paint_view(canvas *on, ws_grid *grid, int choice)
+{
+    wchar_t text[3 * MAX_COLS];
+    for (int y = -grid->history.count; y < grid->rows; y++)
+        REQUIRE(ws_line_text(ws_grid_line(grid, y), text) <= 3 * MAX_COLS);
+    ws_grid *view = ws_grid_new(grid->cols, grid->rows);
+    ws_view_copy(view, grid, choice % (HISTORY + 2));
+    ws_view_invert(view, choice % MAX_ROWS, choice % MAX_COLS - 1, choice / 8);
+    REQUIRE(ws_grid_is_sound(view));
+    paint(on, view);
+    ws_grid_free(view);
 }
 
 static ws_grid *grid_new(header options)
 {
     ws_grid *grid = ws_grid_new(1 + options.cols % MAX_COLS, 1 + options.rows % MAX_ROWS);
+    REQUIRE(ws_history_reset(grid, HISTORY));
     grid->autowrap = true;
     grid->scroll_step = 1;
     grid->wraps_at_once = options.traits & 1;
@@ -122,25 +149,28 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     ws_scanner whole_scanner = {0}, chunked_scanner = {0};
     feed(&whole_scanner, table, whole, data, sizeof options, size);
 
-    canvas live = canvas_new(chunked, options.format);
+    canvas live = canvas_new(options, true);
     for (size_t at = sizeof options, step = options.chunk + 1u; at < size; at += step) {
         feed(&chunked_scanner, table, chunked, data, at, at + step < size ? at + step : size);
-        if (chunked->cols != live.blitter->cols || chunked->rows != live.blitter->rows) {
-            canvas_free(&live);
-            live = canvas_new(chunked, options.format);
-        }
-        paint(&live, chunked);
+        live.blitter->blinked_off = data[at] & 1;
+        if (data[at] % 8 == 3)
+            paint_view(&live, chunked, data[at - 1]);
+        else
+            paint(&live, chunked);
     }
+    live.blitter->blinked_off = false;
     paint(&live, chunked);
 
-    /* Neither the split of the input nor drawing only the damage may change a cell or a pixel. */
+    /* Neither the split of the input nor panning nor drawing only the damage may change a cell or a pixel. */
     REQUIRE(whole->cols == chunked->cols && whole->rows == chunked->rows);
     REQUIRE(whole->x == chunked->x && whole->y == chunked->y && whole->pen == chunked->pen);
     for (int y = 0; y < whole->rows; y++)
         REQUIRE(!memcmp(line_at(whole, y)->cells, line_at(chunked, y)->cells, (size_t)whole->cols * sizeof(ws_cell)));
-    canvas fresh = canvas_new(whole, options.format);
+    canvas fresh = canvas_new(options, false);
     paint(&fresh, whole);
-    REQUIRE(!memcmp(fresh.surface.pixels, live.surface.pixels, fresh.size));
+    const uint8_t *panned = live.surface->memory + live.surface->top * live.surface->stride;
+    REQUIRE(!memcmp(fresh.surface->memory, panned, fresh.surface->size));
+    REQUIRE(fresh.blitter->blinks == live.blitter->blinks);
 
     canvas_free(&fresh);
     canvas_free(&live);

@@ -1,51 +1,108 @@
-"""Pixel layouts, on the kernel's virtual framebuffer."""
+"""fbdev: pixel layouts and panning on the kernel's virtual framebuffer, and the one that a DRM driver emulates."""
 
-import gzip
-import io
+import base64
 import json
+import zlib
 
 import pytest
 from PIL import Image
 
-SCENE = r"\033[?25l\033[41m \033[42m \033[44m \033[m text"
+from tests.guest.pictures import SCENE, start_by_hand, wait_for_picture, write
+from tests.waiting import eventually
+
+
+def vfb_state(guest, new_mode=""):
+    state = json.loads(guest.run(f"python3 -S /share/programs/framebuffer_mode.py {new_mode}"))
+    return state | {"memory": zlib.decompress(base64.b64decode(state["memory"]))}
+
+
+def decoded(state):
+    """The visible picture, by the kernel's own account of its layout."""
+    (width, height), (left, top), bits, stride = (state[name] for name in ("size", "offset", "bits", "stride"))
+    known = {}
+
+    def colour(pixel):
+        if bits <= 8:
+            return state["colours"][pixel] if bits == 8 else [255 - 255 * pixel] * 3  # vfb's 1 is black
+        levels = (((pixel >> offset) % 2**length, length) for offset, length in state["channels"])
+        return [level << 8 - length | level >> 2 * length - 8 for level, length in levels]
+
+    rgb = bytearray()
+    for y in range(top, top + height):
+        row = int.from_bytes(state["memory"][y * stride : (y + 1) * stride], "little")
+        for x in range(left, left + width):
+            pixel = row >> x * bits & 2**bits - 1
+            rgb += known.get(pixel) or known.setdefault(pixel, bytes(colour(pixel)))
+    return Image.frombytes("RGB", (width, height), rgb)
 
 
 @pytest.fixture
-def vfb(stopped):
-    stopped.run("modprobe vfb vfb_enable=1")
-    return stopped
+def vfb(booted):
+    booted.run("modprobe vfb vfb_enable=1")
+    yield
+    booted.run("rmmod vfb")
 
 
-@pytest.mark.parametrize("depth", [16, 24, 32])
-def test_line_length_offsets_and_channels_are_honoured(vfb, depth):
-    mode = json.loads(vfb.run(f"python3 /share/programs/framebuffer_mode.py {depth}"))
-    (left, top), stride, size = mode["offset"], mode["stride"], depth // 8
-    assert (left, top, stride) == (24, 50, 400 * size)
-    vfb.run(f"""wsconsd --display fbdev:/dev/fb1 -- sh -c 'printf "{SCENE}"; exec cat' & echo $! >/run/by-hand""")
-    vfb.wait("wscons dump", lambda screen: screen == "text")
-    vfb.run(f"wscons screenshot /tmp/shot.png; head -c {300 * stride} /dev/fb1 | gzip -1 >/tmp/fb.gz")
-    memory = bytearray(gzip.decompress(vfb.fetch("/tmp/fb.gz")))
+def test_depths_offsets_panning_and_a_new_mode_on_a_framebuffer(vfb, stopped):
+    guest = stopped
 
-    picture = Image.new("RGB", (330, 200))
-    for y in range(200):
-        for x in range(330):
-            at = (top + y) * stride + (left + x) * size
-            pixel, memory[at : at + size] = int.from_bytes(memory[at : at + size], "little"), b"\x5a" * size
-            levels = ((pixel >> offset) % 2**bits * 255 // (2**bits - 1) for offset, bits in mode["channels"])
-            picture.putpixel((x, y), tuple(levels))
+    def picture():
+        return wait_for_picture(guest, lambda: decoded(vfb_state(guest)))
 
+    found = vfb_state(guest, "330 24")
+    assert (found["offset"], found["stride"]) == ([24, 50], 1200)
+    start_by_hand(guest, "--display fbdev:/dev/fb1 --debug-keys")
+    write(guest, SCENE)
+    assert picture().getpixel((20, 10)) == (0, 0, 0xEE)
+    memory = bytearray(vfb_state(guest)["memory"])
+    for y in range(50, 250):
+        memory[y * 1200 + 3 * 24 : y * 1200 + 3 * 354] = b"\x5a" * 3 * 330
     assert set(memory) == {0x5A}, "memory outside the visible picture was written"
-    assert vfb.reader.read(picture) == "    text"
-    for cell, wanted in enumerate([(0xCD, 0, 0), (0, 0xCD, 0), (0, 0, 0xEE)]):
-        assert picture.getpixel((8 * cell + 4, 10)) == pytest.approx(wanted, abs=0 if depth > 16 else 7)
-    assert Image.open(io.BytesIO(vfb.fetch("/tmp/shot.png"))).tobytes() == picture.tobytes()
+
+    status, output = guest.attempt("wscons video mode 4")
+    assert (status, output.partition(" (")[0]) == (
+        1,
+        "wscons: fbdev:/dev/fb1 cannot show 4-bit pixels: its driver has no such mode",
+    )
+    for depth, blue in (1, (0, 0, 0)), (15, (0, 0, 0xEF)), (8, (0, 0, 0xEE)):
+        guest.run(f"wscons video mode {depth}")
+        shown = picture()
+        assert (guest.reader.read(shown), shown.getpixel((20, 10))) == ("    text bold", blue)
+
+    write(guest, r"\r\n".join(map(str, range(11))))
+    picture()
+    write(guest, r"\r\nmoved")
+    assert guest.reader.read(picture()).endswith("10\nmoved")
+    assert vfb_state(guest)["offset"] == [24, 66]
+    guest.press("f3")
+    eventually(lambda: guest.reader.read(decoded(vfb_state(guest))), lambda text: "software scrolling" in text)
+    assert vfb_state(guest)["offset"] == [24, 66]
+
+    guest.run("chvt 1")
+    assert {name: vfb_state(guest)[name] for name in ("offset", "bits")} == {"offset": [24, 50], "bits": 24}
+    guest.run("chvt 8")
+    eventually(lambda: vfb_state(guest)["bits"], (8).__eq__)
+
+    vfb_state(guest, "240 16")  # as fbset would
+    write(guest, "after")
+    guest.wait("stty -F /run/wscons/console size", "12 30".__eq__)
+    assert guest.reader.read(picture()).endswith("moved\n[wscons: software scrolling]\nafter")
 
 
-def test_a_palette_mode_is_refused_by_name(vfb):
-    vfb.run("python3 /share/programs/framebuffer_mode.py 8")
-    status, output = vfb.attempt("wsconsd --display fbdev:/dev/fb1")
-    assert status == 1
-    assert output.startswith("wsconsd: cannot use /dev/fb1: its 8-bit mode is not true colour")
+def test_an_emulated_framebuffer_turns_as_the_kernels_console_does(stopped):
+    stopped.run("echo 1 >/sys/class/graphics/fbcon/rotate")
+    try:
+        eventually(
+            lambda: stopped.kernel_reader.read(stopped.screenshot().rotate(90, expand=True)), lambda t: "tty1" in t
+        )
+        start_by_hand(stopped, "--display fbdev")
+        write(stopped, SCENE)
+        assert (
+            stopped.reader.read(wait_for_picture(stopped, stopped.screenshot).rotate(90, expand=True))
+            == "    text bold"
+        )
+    finally:
+        stopped.run("chvt 1; echo 0 >/sys/class/graphics/fbcon/rotate_all")
 
 
 def test_a_late_framebuffer_starts_the_service(stopped):

@@ -1,37 +1,78 @@
-"""Opens the display that the settings ask for."""
+"""Finds and opens the display that the settings ask for."""
 
-import os
+import logging
 
 from wscons._console import system_console
 from wscons._daemon.settings import DisplayChoice
-from wscons._display.fbdev import Framebuffer, first_framebuffer
-from wscons._display.memory import MemoryDisplay
-from wscons._display.surface import Display
+from wscons._display import sysfs
+from wscons._display.device import Forbidden
+from wscons._display.display import Display
+from wscons._display.memory import MemoryDisplay, stand_in
 from wscons._emulator.dialect import DEFAULT_SIZE
 from wscons._emulator.terminal import Profile
-from wscons._fonts import Typeface
+from wscons._errors import UserError
+from wscons._loop import Loop
+
+log = logging.getLogger(__name__)
 
 
-def resolve(choice: DisplayChoice) -> DisplayChoice:
-    """Turns `auto` into the first framebuffer or, failing that, the kernel's serial console."""
-    if (
-        choice.kind == "auto"
-        and not os.path.exists(first_framebuffer())
-        and (lines := system_console.serial_consoles())
-    ):
-        return DisplayChoice("serial", lines[-1])
+def devices(choice: DisplayChoice, *, with_monitor: bool = True) -> list[DisplayChoice]:
+    """The cards and framebuffers that would do, the best first."""
+    if choice.path:
+        return [choice] if with_monitor and choice.kind != "serial" else []
+    found = []
+    if choice.kind in ("auto", "drm"):
+        found += [DisplayChoice("drm", card.path) for card in sysfs.cards() if card.has_monitor == with_monitor]
     if choice.kind in ("auto", "fbdev"):
-        return DisplayChoice("fbdev", choice.path or first_framebuffer())
-    return choice
+        found += [DisplayChoice("fbdev", fb.path) for fb in sysfs.framebuffers() if fb.has_monitor == with_monitor]
+    return found
 
 
-def open_display(choice: DisplayChoice, profile: Profile, typeface: Typeface) -> Display:
-    if choice.kind == "fbdev":
-        return Framebuffer(choice.path)
+def open_device(loop: Loop, device: DisplayChoice) -> Display:
+    if device.kind == "drm":
+        from wscons._display.drm import Card
+
+        return Card(loop, device.path)
+    from wscons._display.fbdev import Framebuffer
+
+    return Framebuffer(loop, device.path)
+
+
+def open_best(loop: Loop, choice: DisplayChoice, profile: Profile) -> Display:
+    """A device with a monitor; else for `auto` the kernel's serial console; else a device that may get a monitor."""
     if choice.kind == "memory":
         return MemoryDisplay.of_size(*choice.size)
-    # A serial terminal draws for itself. This stands in for its screen, for dump, attach and screenshot.
-    size = profile.size or profile.dialect.size or DEFAULT_SIZE
-    display = MemoryDisplay.of_size(size.cols * typeface.width, size.rows * typeface.height)
-    display.name = f"serial:{choice.path}"
-    return display
+    if choice.kind == "serial":
+        return _serial(choice.path, profile)
+    failures, dark = [], []
+    for device in devices(choice):
+        try:
+            display = open_device(loop, device)
+        except UserError as error:
+            failures.append(error)
+            continue
+        if display.monitors or choice.path:
+            _report(failures)
+            return display
+        display.close()
+        dark.append(device)
+    is_forbidden = any(isinstance(failure, Forbidden) for failure in failures)
+    if choice.kind == "auto" and not is_forbidden and (lines := system_console.serial_consoles()):
+        _report(failures)
+        return _serial(lines[-1], profile)
+    if failures and not dark:
+        raise failures[0]
+    usual = DisplayChoice("drm", "/dev/dri/card0") if choice.kind == "drm" else DisplayChoice("fbdev", "/dev/fb0")
+    return open_device(loop, [*dark, *devices(choice, with_monitor=False), usual][0])
+
+
+def _report(failures: list[UserError]) -> None:
+    for failure in failures:
+        log.info("%s", failure)
+
+
+def _serial(path: str, profile: Profile) -> Display:
+    """A serial terminal draws for itself. This stands in for its screen, for dump, attach and screenshot."""
+    monitor = stand_in()
+    monitor.cells = profile.size or profile.dialect.size or DEFAULT_SIZE
+    return Display(f"serial:{path}", [monitor])

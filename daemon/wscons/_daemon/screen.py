@@ -1,120 +1,261 @@
 """Keeps a display showing the view."""
 
+import logging
 from collections.abc import Callable
 from typing import Any
 
 from wscons._console.consoles import Consoles
+from wscons._console.virtual import VirtualConsole
+from wscons._daemon.arrangement import Arrangement, Placement
 from wscons._daemon.fonts import Fonts
-from wscons._daemon.pacer import Pacer
+from wscons._daemon.idle import Idle
+from wscons._daemon.pacer import FRAME, Pacer
+from wscons._daemon.settings import Settings
 from wscons._desk.view import View
-from wscons._display.memory import MemoryDisplay
+from wscons._display.display import Display
+from wscons._display.memory import MemoryDisplay, stand_in
 from wscons._display.painter import Painter
-from wscons._display.surface import Display
-from wscons._emulator.dialect import Size
-from wscons._emulator.terminal import MAX_SIDE, Profile
+from wscons._display.surface import Surface
+from wscons._emulator.scene import Scene
+from wscons._emulator.terminal import Profile
 from wscons._errors import UserError
 from wscons._fonts import Typeface
-from wscons._loop import Loop
+from wscons._loop import Loop, Timer
 
+log = logging.getLogger(__name__)
 
-def choose_size(display: Display, typeface: Typeface, profile: Profile) -> Size:
-    """The size asked for, else the dialect's own, else as many cells as fit; never more than fit."""
-    layout = display.surface.layout
-    room = Size(layout.width // typeface.width, layout.height // typeface.height)
-    if not all(room):
-        problem = f"{display.name} has no room for a character of {typeface.width}x{typeface.height} pixels"
-        raise UserError(problem, "use a larger display or a smaller --font")
-    return Size(*map(min, profile.size or profile.dialect.size or (MAX_SIDE, MAX_SIDE), room))
-
-
-def require_room(display: Display, typeface: Typeface, profile: Profile) -> None:
-    if profile.size not in (None, size := choose_size(display, typeface, profile)):
-        problem = f"{profile.size} cells do not fit on {display.name}"
-        raise UserError(problem, f"use --size {size} or less, or a smaller --font")
+BLINK = 0.5  # seconds on, and seconds off
+_STILL_BITMAP = 0.1  # seconds between looks at a bitmap that has stopped changing
 
 
 class Screen:
-    def __init__(self, loop: Loop, consoles: Consoles, view: View, display: Display, fonts: Fonts) -> None:
+    def __init__(
+        self, loop: Loop, consoles: Consoles, view: View, display: Display, fonts: Fonts, settings: Settings
+    ) -> None:
         self._consoles, self._view, self.display, self._fonts = consoles, view, display, fonts
-        self._visible = False
-        self._painter: Painter | None = None
+        self._visible = self._blinked_off = False
+        self._blink, self._watch_bitmap = Timer(loop, self._turn_blink), Timer(loop, lambda: self.pacer.request())
+        self._bitmap_pause = FRAME
+        self._idle = Idle(loop, self._rest)
+        self._painters: dict[Placement, Painter] = {}
+        self.bitmaps: dict[VirtualConsole, Surface] = {}  # shown in place of the text
+        self.monochrome = False
         self.before_frame: Callable[[], None] = lambda: None
         self.pacer = Pacer(loop, lambda: view.terminal, self._frame)
         self.frames = self.cells_drawn = 0
+        self._pans: bool
+        self._take_settings(settings)
+        self._monitors = display.monitors or [stand_in()]
+        self._arrangement = self._arrange()
         view.observers.append(self.pacer.request)
-        fonts.on_change = self.fit
+        fonts.on_change = self._refit_or_refuse
 
     @property
     def typeface(self) -> Typeface:
-        return self._fonts.typeface_for(*self.pixels)
+        return self._arrangement.main.typeface
 
     @property
     def pixels(self) -> tuple[int, int]:
         """The width and height that the user sees."""
-        layout = self.display.surface.layout
-        return layout.width, layout.height
+        return self._arrangement.main.pixels
+
+    @property
+    def depth(self) -> int:
+        return self._arrangement.main.monitor.surface.layout.depth
 
     def describe(self) -> dict[str, Any]:
         """Its part of the status."""
-        layout, typeface = self.display.surface.layout, self.typeface
-        display = {"name": self.display.name, "width": layout.width, "height": layout.height}
+        typeface = self.typeface
         return {
-            "displays": [display | {"bits_per_pixel": 8 * layout.bytes_per_pixel}],
+            "displays": [self._describe(placement) for placement in self._placements],
             "font": {"name": typeface.name, "width": typeface.width, "height": typeface.height},
+            "power": self._idle.power,
+            "monochrome": self.monochrome,
         }
 
     def require_room(self, profile: Profile) -> None:
-        require_room(self.display, self.typeface, profile)
+        self._arrangement.require_room(profile)
 
     def locate(self, across: float, down: float) -> tuple[float, float]:
         """The column and row under a tablet's or a touch screen's point, whose coordinates run from 0 to 1."""
         (width, height), typeface, size = self.pixels, self.typeface, self._view.terminal.size
+        for _ in range(self._arrangement.main.rotation // 90):
+            across, down = down, 1 - across
         return (
             (across - 0.5) * width / typeface.width + size.cols / 2,
             (down - 0.5) * height / typeface.height + size.rows / 2,
         )
 
+    def adopt(self, settings: Settings) -> None:
+        """Takes up the rotation, the way of scrolling and the idle times."""
+        self._take_settings(settings)
+        self.wake()
+        self.fit()
+
     def wake(self) -> None:
         """Someone has used the keyboard or the mouse."""
         self.pacer.hurry()
+        if not self._visible:
+            return
+        power = self._idle.power
+        self._idle.restart()
+        if power == "off":
+            self.display.activate()
+        if power != "on":
+            self.pacer.request()
+        if self._blink.running and self._view.terminal.cursor_blinks:  # it stays in sight while it is being moved
+            self._blinked_off = False
+            self._blink.start(BLINK)
+            self.pacer.request()
 
     def toggle_scrolling(self) -> str:
         """Between hardware and software scrolling. Returns a notice."""
-        return "this display scrolls in software"
+        if not any(map(_can_pan, self._placements)):
+            return "this display scrolls in software"
+        self._pans = not self._pans
+        return f"{'hardware' if self._pans else 'software'} scrolling"
 
     def set_visible(self, visible: bool) -> None:
         """While it is not, the display is someone else's, and is left alone."""
         self._visible = visible
         if visible:
+            self._idle.restart()
             self.display.activate()
-        self.fit()
+            self.fit()
+        else:
+            self._idle.stop()
+            self.display.deactivate()
+            self.draw()
+
+    def refresh(self) -> None:
+        """The display may have lost its mode and its picture."""
+        for monitor in self.display.monitors:
+            monitor.needs_redraw = True
+        if self._visible:
+            self.set_visible(True)
+
+    def move_to(self, display: Display) -> None:
+        self.display.deactivate()
+        self.display = display
+        if self._visible:
+            self.refresh()
+        else:
+            self.fit()
 
     def fit(self) -> None:
         """Sizes the consoles for the display, and draws anew."""
-        for console in self._consoles:
-            console.resize(choose_size(self.display, self.typeface, console.terminal.profile))
-        self._painter = None
+        self._monitors = self.display.monitors or [stand_in(self._monitors[0])]
+        self._arrangement = arrangement = self._arrange()
+        self._painters = {place: self._painters[place] for place in self._placements if place in self._painters}
+        try:
+            arrangement.require_a_cell()
+        except UserError as error:
+            log.warning("%s", error)
+        else:
+            for console in self._consoles if self.display.monitors else ():
+                console.resize(arrangement.size_for(console.terminal.profile))
         self.draw()
 
     def draw(self) -> None:
-        if not self._visible:
-            return
-        scene = self._view.scene()
-        if not self._painter or self._painter.size != scene.terminal.size:
-            self._painter = Painter(self.display.surface, self.typeface, scene.terminal.size)
-        if cells := self._painter.paint_scene(scene):
-            self.frames += 1
-            self.cells_drawn += cells
+        placements = self._placements if self._visible else []
+        scene, changes = self._view.scene(), 0
+        for placement in placements:
+            if not (painter := self._painters.get(placement)):
+                painter = Painter(placement.monitor.surface, placement.typeface, placement.rotation)
+                self._painters[placement] = painter
+            if placement.monitor.needs_redraw:
+                placement.monitor.needs_redraw = False
+                painter.invalidate()
+            painter.pans = self._pans and _can_pan(placement)
+            changes += self._paint(painter, scene)
+            if damage := painter.surface.take_damage():
+                placement.monitor.present(damage)
+        in_sight, has_bitmap = bool(placements) and self._idle.power == "on", self._consoles.visible in self.bitmaps
+        self.frames += bool(changes)
+        self.cells_drawn += 0 if has_bitmap else changes
+        cursor_blinks = scene.cursor_visible and scene.terminal.cursor_blinks
+        blinks = in_sight and not has_bitmap and (cursor_blinks or any(p.blinks for p in self._painters.values()))
+        if not blinks:
+            self._blink.cancel()
+            self._blinked_off = False
+        elif not self._blink.running:
+            self._blink.start(BLINK)
+        if in_sight and has_bitmap:  # nothing tells us when its owner draws
+            self._bitmap_pause = FRAME if changes else min(_STILL_BITMAP, 1.25 * self._bitmap_pause)
+            self._watch_bitmap.start(self._bitmap_pause)
+        else:
+            self._watch_bitmap.cancel()
 
     def capture(self) -> tuple[int, int, bytes]:
-        """Width, height and RGB. A device's are drawn again: its memory is slow, and may show another VT."""
+        """The main monitor's width, height and RGB. A device's are drawn again: its memory is slow to read."""
+        main = self._arrangement.main
+        surface = main.monitor.surface
         if self._visible and isinstance(self.display, MemoryDisplay):
             self.draw()
-            return *self.pixels, self.display.rgb()
-        scene, copy = self._view.scene(), MemoryDisplay(self.display.surface.layout)
-        Painter(copy.surface, self.typeface, scene.terminal.size).paint_scene(scene)
-        return *self.pixels, copy.rgb()
+        else:
+            surface = Surface.in_memory(surface.layout)
+            if all(main.room):
+                self._paint(Painter(surface, main.typeface, main.rotation), self._view.scene())
+        return surface.layout.width, surface.layout.height, surface.rgb()
+
+    @property
+    def _placements(self) -> list[Placement]:
+        return self._arrangement.placements if self.display.monitors else []
+
+    def _take_settings(self, settings: Settings) -> None:
+        self._rotate, self._pans = settings.rotate, settings.hardware_scrolling
+        self._idle.blank_after, self._idle.power_down_after = settings.blank_after, settings.power_down_after
+
+    def _arrange(self) -> Arrangement:
+        return Arrangement(self.display.name, self._monitors, self._fonts, self._rotate)
+
+    def _refit_or_refuse(self) -> None:
+        arrangement = self._arrange()
+        arrangement.require_a_cell()
+        for terminal in (console.terminal for console in self._consoles):
+            size = arrangement.size_for(terminal.profile)
+            if size.cols < terminal.size.cols or size.rows < terminal.size.rows:  # a small display may have cut it
+                arrangement.require_room(terminal.profile)
+        self.fit()
+
+    def _describe(self, placement: Placement) -> dict[str, Any]:
+        monitor, layout, typeface = placement.monitor, placement.monitor.surface.layout, placement.typeface
+        return {
+            "name": self.display.name,
+            "connector": monitor.connector,
+            "width": layout.width,
+            "height": layout.height,
+            "bits_per_pixel": layout.depth,
+            "rotation": placement.rotation,
+            "cell": {"width": typeface.width, "height": typeface.height},
+            "scrolling": "hardware" if self._pans and _can_pan(placement) else "software",
+        }
+
+    def _paint(self, painter: Painter, scene: Scene) -> int:
+        painter.monochrome = self.monochrome
+        if self._idle.power != "on":
+            painter.paint_black()
+            return 0
+        if bitmap := self.bitmaps.get(self._consoles.visible):
+            return painter.paint_bitmap(bitmap, scene.terminal)
+        return painter.paint_scene(scene, blinked_off=self._blinked_off)
 
     def _frame(self) -> None:
         self.before_frame()
         self.draw()
+
+    def _turn_blink(self) -> None:
+        self._blinked_off = not self._blinked_off
+        self.pacer.request()
+
+    def _rest(self) -> None:
+        self._frame()
+        if self._idle.power == "off":
+            self.display.power_down()
+
+
+def _can_pan(placement: Placement) -> bool:
+    monitor, row = placement.monitor, placement.typeface.height
+    step, surface = monitor.pan_step, monitor.surface
+    in_step = step > 0 and row % step == 0 and surface.native.top % step == 0
+    return in_step and surface.pan_limit >= row and not placement.rotation

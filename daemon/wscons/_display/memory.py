@@ -1,31 +1,37 @@
 """A display that is only memory."""
 
-import mmap
-
-from wscons._core import read_surface
+from wscons._display.display import Display, Monitor
 from wscons._display.surface import Layout, Surface
 from wscons._errors import UserError
 
 MAX_SIDE = 8192
 
 
-class MemoryDisplay:
+class MemoryDisplay(Display):
     def __init__(self, layout: Layout) -> None:
-        self.name = f"memory:{layout.width}x{layout.height}"
-        self.surface = Surface(layout, mmap.mmap(-1, layout.stride * layout.height, mmap.MAP_PRIVATE))
+        super().__init__(f"memory:{layout.width}x{layout.height}", [Monitor(Surface.in_memory(layout))])
 
     @classmethod
     def of_size(cls, width: int, height: int) -> "MemoryDisplay":
         if not (1 <= width <= MAX_SIDE and 1 <= height <= MAX_SIDE):
             raise UserError(f"cannot make a picture of {width}x{height} pixels", f"a side may have 1 to {MAX_SIDE}")
-        return cls(Layout(width, height, stride=4 * width))
+        return cls(Layout.usual(width, height))
 
-    def activate(self) -> None:
-        """Nobody else draws here."""
+    @property
+    def surface(self) -> Surface:
+        return self.monitors[0].surface
 
-    def close(self) -> None:
-        """The memory goes with the last painter that uses it."""
+    def set_depth(self, depth: int) -> None:
+        layout = self.surface.layout
+        self.monitors = [Monitor(Surface.in_memory(Layout.usual(layout.width, layout.height, depth)))]
 
     def rgb(self) -> bytes:
-        layout = self.surface.layout
-        return read_surface(self.surface.native, layout.width * layout.height)
+        return self.surface.rgb()
+
+
+def stand_in(like: Monitor | None = None) -> Monitor:
+    """For a display that has no monitor, so that the consoles have a size. Its pages are never touched."""
+    monitor = Monitor(Surface.in_memory(like.surface.layout if like else Layout.usual(1024, 768)))
+    if like:
+        monitor.millimetres, monitor.rotation = like.millimetres, like.rotation
+    return monitor

@@ -13,7 +13,7 @@ class Picture:
         """Refuses a size that is too large at once, before any emulating is done for it."""
         self._pixels = size.cols * typeface.width, size.rows * typeface.height
         self._display = MemoryDisplay.of_size(*self._pixels)
-        self._painter = Painter(self._display.surface, typeface, size)
+        self._painter = Painter(self._display.surface, typeface)
 
     def png(self, terminal: Terminal) -> bytes:
         self._painter.paint(terminal)

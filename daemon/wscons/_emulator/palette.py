@@ -38,3 +38,20 @@ def inverted(palette: Palette) -> Palette:
     colours[lib.WS_DEFAULT_BG] = palette[lib.WS_DEFAULT_FG]
     colours[lib.WS_DEFAULT_FG] = colours[lib.WS_BOLD_FG] = palette[lib.WS_DEFAULT_BG]
     return tuple(colours)
+
+
+def table(depth: int, palette: Palette = VGA, original: Palette = VGA) -> Palette:
+    """What each pixel value shows at a depth; nothing for true colour.
+
+    Two or four of the usual colours would be black, red, green and yellow, so greys take the place of those unchanged.
+    """
+    if depth > 2:
+        return palette[: 2**depth] if depth <= 8 else ()
+    greys = [0x010101 * (255 * level // (2**depth - 1)) for level in range(2**depth)]
+    return tuple(grey if palette[index] == original[index] else palette[index] for index, grey in enumerate(greys))
+
+
+def greyed(palette: Palette) -> Palette:
+    """By the weights that cext/pixels.c uses."""
+    levels = (rgb.to_bytes(3) for rgb in palette)
+    return tuple(0x010101 * (77 * red + 150 * green + 29 * blue + 128 >> 8) for red, green, blue in levels)

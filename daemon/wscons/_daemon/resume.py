@@ -1,0 +1,42 @@
+"""Tells the loop when the machine has been asleep: video memory may not have lasted."""
+
+import os
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+from wscons._core import checked, lib, set_timer
+from wscons._loop import READABLE, Loop
+
+_YEAR = 365 * 24 * 3600
+
+
+def _time_asleep() -> float:
+    return time.clock_gettime(time.CLOCK_BOOTTIME) - time.monotonic()
+
+
+class ResumeWatch:
+    """The kernel cancels a timer like this one whenever the calendar jumps, as it does at a resume."""
+
+    def __init__(self, loop: Loop, on_resume: Callable[[], None]) -> None:
+        self._loop, self._on_resume = loop, on_resume
+        self._fd = checked(lib.timerfd_create(time.CLOCK_REALTIME, os.O_NONBLOCK | os.O_CLOEXEC))
+        self._asleep = _time_asleep()
+        self._arm()
+        loop.watch(self._fd, READABLE, self._jumped)
+
+    def close(self) -> None:
+        self._loop.forget(self._fd)
+        os.close(self._fd)
+
+    def _arm(self) -> None:
+        with suppress(OSError):  # it is armed even when it reports another jump
+            set_timer(self._fd, lib.TFD_TIMER_ABSTIME | lib.TFD_TIMER_CANCEL_ON_SET, int(time.time()) + _YEAR)
+
+    def _jumped(self, _events: int) -> None:
+        with suppress(OSError):
+            os.read(self._fd, 8)
+        self._arm()
+        before, self._asleep = self._asleep, _time_asleep()
+        if self._asleep - before > 0.01:
+            self._on_resume()

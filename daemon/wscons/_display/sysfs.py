@@ -1,0 +1,46 @@
+"""What /sys says about displays. Reading it opens no device, so it neither wakes a GPU nor disturbs a desktop."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+CLASSES = Path("/sys/class")
+
+
+class Node(NamedTuple):
+    path: str
+    has_monitor: bool  # or may have
+
+
+def _read(path: Path) -> str:
+    try:
+        return path.read_text().strip()
+    except OSError:
+        return ""
+
+
+def _numbered(folder: str, prefix: str) -> list[Path]:
+    found = [path for path in (CLASSES / folder).glob(f"{prefix}*") if path.name.removeprefix(prefix).isdigit()]
+    return sorted(found, key=lambda path: int(path.name.removeprefix(prefix)))
+
+
+def _connector_states(card: Path) -> set[str]:
+    return {_read(path / "status") for path in card.glob(f"{card.name}-*") if "Writeback" not in path.name}
+
+
+def cards() -> list[Node]:
+    """Those with connectors, so none that only renders. The one that the firmware used comes first."""
+    ordered = sorted(_numbered("drm", "card"), key=lambda card: _read(card / "device/boot_vga") != "1")
+    states = {card: _connector_states(card) for card in ordered}
+    return [Node(f"/dev/dri/{card.name}", states[card] != {"disconnected"}) for card in ordered if states[card]]
+
+
+def framebuffers() -> list[Node]:
+    """One that a card without a monitor emulates has none either."""
+    dark = [card for card in _numbered("drm", "card") if _connector_states(card) == {"disconnected"}]
+    parents = {(card / "device").resolve() for card in dark}
+    return [Node(f"/dev/{fb.name}", (fb / "device").resolve() not in parents) for fb in _numbered("graphics", "fb")]
+
+
+def console_rotation() -> int:
+    """Of the kernel's own console, in degrees clockwise: fbcon=rotate:N, or what it knows of the panel."""
+    return {"1": 90, "2": 180, "3": 270}.get(_read(CLASSES / "graphics/fbcon/rotate"), 0)
