@@ -1,17 +1,37 @@
 PYTHON ?= python3
 BIN := .venv/bin
 CORE := $(wildcard cext/*.c cext/*.h cext/*.py cext/*.cdef) setup.py pyproject.toml
+SHIPPED := cext completions daemon man systemd udev MANIFEST.in README.md pyproject.toml setup.py
 WARNINGS := -std=gnu11 -O2 -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Werror
 SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all
 FUZZ_SECONDS ?= 900
+PREFIX = /opt/wscons
+# Not whichever is first in PATH, which may lie in a home directory.
+SYSTEM_PYTHON = /usr/bin/python3
 # The tests start Python hundreds of times.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-guest test-quick lint sanitize fuzz reference terminfo clean
+.PHONY: run install uninstall soak test test-guest test-quick lint sanitize fuzz reference terminfo clean
 .DELETE_ON_ERROR:
 
 run: .venv/built
 	@$(BIN)/python -m wscons._cli.demo
+
+# All is built in a scratch folder, so a failure changes nothing, and root leaves no file in the checkout.
+install:
+	@[ -n "$(DESTDIR)" ] || [ "$$(id -u)" = 0 ] || { echo 'Only root may install (try sudo, or set DESTDIR)' >&2; exit 1; }
+	@set -e; scratch=$$(mktemp -d); trap 'rm -rf "$$scratch"' EXIT; trap 'exit 1' HUP INT TERM; \
+	echo 'Building wscons'; mkdir "$$scratch/source"; python="$$scratch/wscons/bin/python -I"; \
+	tar -c --exclude='*.so' --exclude='*.egg-info' --exclude=__pycache__ $(SHIPPED) | tar -xC "$$scratch/source"; \
+	$(SYSTEM_PYTHON) -m venv "$$scratch/wscons" && \
+	    $$python -m pip install --quiet "$(or $(WHEEL),$$scratch/source)$(if $(EXTRAS),[$(EXTRAS)])" || \
+	    { echo 'The build failed (it needs venv, a C compiler, and the Python and kernel headers)' >&2; exit 1; }; \
+	$$python -m pip uninstall --quiet --yes pip 2>/dev/null; \
+	$$python -m wscons._cli.wscons install --destdir "$(DESTDIR)" --copy-to "$(PREFIX)" $(if $(FORCE),--force)
+
+# From the checkout, because an upgrade of Python may have broken the installed copy.
+uninstall:
+	@PYTHONPATH=daemon $(SYSTEM_PYTHON) -B -m wscons._cli.wscons uninstall --destdir "$(DESTDIR)"
 
 # The guest needs little more than one core, so everything else runs beside it.
 test: guest-packages lint
@@ -20,6 +40,9 @@ test: guest-packages lint
 
 test-guest: guest-packages .venv/built .venv/tools
 	$(BIN)/pytest -m guest
+
+soak: guest-packages .venv/built .venv/tools
+	$(BIN)/python -m tests.guest.soak
 
 test-quick: test-packages lint
 	nice $(BIN)/pytest -m 'not guest'
@@ -47,8 +70,10 @@ fuzz: .venv/tools
 	clang -O1 -g -fsanitize=fuzzer $(SANITIZERS) -Icext -Ibuild/generated cext/*.c tests/fuzz/target.c -o build/fuzz/target
 	cd build/fuzz && ./target -max_total_time=$(FUZZ_SECONDS) -max_len=6000 -timeout=10 -print_final_stats=1 corpus
 
-reference: .venv/built
+reference: .venv/built .venv/tools
 	$(BIN)/python -m tests.dialects.reference >docs/sequences.md
+	$(BIN)/python -m tests.config.reference
+	$(BIN)/python -m tests.packaging.reference
 
 terminfo:
 	tic -x -o daemon/wscons/_terminfo daemon/wscons/_terminfo/entries.ti
@@ -73,7 +98,7 @@ $(BIN)/pip:
 .PHONY: test-packages guest-packages
 test-packages:
 	@tests/install-packages.sh gcc libc6-dev python3-dev python3-venv console-setup-linux ncurses-term \
-	    less nano vim tmux htop vttest libvterm-dev socat asciinema bsdutils \
+	    less nano vim tmux htop vttest libvterm-dev socat git asciinema bsdutils \
 	    libxkbcommon0 xkb-data libx11-data \
 	    fonts-spleen psf-unifont fonts-unifont xfonts-unifont fonts-dejavu-core
 

@@ -9,11 +9,9 @@ cp -a "$1" "$root"
 cp -r "$out/share/wheels" "$out/share/programs" "$root/tmp/"
 
 env -i PATH=/usr/local/bin:/usr/sbin:/usr/bin /usr/sbin/chroot "$root" sh -e <<'STEPS'
-# As in docs/service.md.
+# As in docs/installing.md.
 /opt/wscons/bin/pip install --quiet --no-index --find-links /tmp/wheels 'wscons[uinput]'
-ln -s /opt/wscons/bin/wscons /opt/wscons/bin/wsconsd /usr/local/bin/
-cp /opt/wscons/share/wscons/systemd/* /etc/systemd/system/
-cp /opt/wscons/share/wscons/udev/* /etc/udev/rules.d/
+/opt/wscons/bin/wscons install
 systemctl enable wsconsd
 
 # The boot that docs/debug-a-boot.md is about.

@@ -14,7 +14,7 @@ from wscons._seat.recovery import note_path
 _SERVICE, _GETTY, _RULES = "wsconsd.service", "wscons-getty@.service", "70-wscons.rules"
 _PREFIXES = ("/etc", "/run", "/usr/local/lib", "/usr/lib", "/lib")
 _CONSOLE_TAKERS = ("plymouthd", "bootlogd", "xconsole", "blogd")
-_INSTALL = "install it as docs/service.md describes"
+_INSTALL = "run sudo wscons install, or sudo make install in a checkout"
 
 
 def _installed(host: Host, name: str) -> str | None:

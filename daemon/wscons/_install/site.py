@@ -1,0 +1,44 @@
+"""The tree that is installed into: the machine, or a folder that stands for it."""
+
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+from wscons._errors import UserError
+
+COMMANDS = "/usr/local/bin"
+# Not /etc, which is left for the administrator's drop-ins and masks.
+UNITS = "/usr/local/lib/systemd/system"
+RULES = "/usr/local/lib/udev/rules.d"
+SHARED = "/usr/local/share"
+TERMINFO = "/etc/terminfo"
+RECEIPT = "/usr/local/lib/wscons/installed.json"
+
+
+class Site(NamedTuple):
+    """A name is an absolute path as the installed system will see it."""
+
+    root: Path
+
+    @property
+    def is_staged(self) -> bool:
+        return self.root != Path("/")
+
+    def path(self, name: str) -> Path:
+        return Path(os.path.normpath(self.root / name.lstrip("/")))
+
+    def name(self, path: Path) -> str:
+        return f"/{os.path.relpath(path, self.root)}"
+
+    def path_to_change(self, name: str) -> Path:
+        path = self.path(name)
+        if self.is_staged and not path.parent.resolve().is_relative_to(self.root):
+            raise UserError(f"a link leads {path} out of DESTDIR", "make that link relative")
+        return path
+
+
+def site_at(destdir: str | None) -> Site:
+    site = Site(Path(destdir or "/").resolve())
+    if not site.is_staged and os.geteuid():
+        raise UserError("only root may change the system", "try sudo, or set DESTDIR")
+    return site
