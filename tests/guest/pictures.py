@@ -26,5 +26,5 @@ def wait_for_picture(guest, observe):
 
 
 def start_by_hand(guest, options):
-    guest.run(f"wsconsd {options} -- cat 2>/tmp/by-hand.log & echo $! >/run/by-hand")
-    guest.wait("ls /run/wscons", lambda names: "control" in names.split())
+    guest.run(f"rm -f /run/wscons/control; wsconsd {options} -- cat & echo $! >/run/by-hand")
+    guest.run("until [ -S /run/wscons/control ]; do sleep 0.2; done")

@@ -1,0 +1,128 @@
+"""DRM, on bochs, cirrus and virtio-gpu."""
+
+from functools import partial
+
+import pytest
+
+from tests.guest.guest import PROMPT
+from tests.guest.pictures import SCENE, start_by_hand, wait_for_picture, write
+from tests.waiting import eventually
+
+BOCHS = "/sys/class/drm/card0-Virtual-1"
+VIRTIO_SECOND = "$(ls -d /sys/class/drm/card2-* | tail -n 1)"
+PANNED = "grep -E 'offset\\[0\\]=[1-9]|src-pos=.*\\+[1-9]' /sys/kernel/debug/dri/{}/state"
+
+
+def plug(guest, connector, status):
+    """As a monitor would, which the kernel follows with an event."""
+    guest.run(f"echo {status} >{connector}/status; echo change >/sys/class/drm/card0/uevent")
+
+
+def displays(guest):
+    return [(each["name"], each["width"], each["height"]) for each in guest.status()["displays"]]
+
+
+def scroll_by_panning(guest, card, screenshot):
+    write(guest, r"\r\n".join(map(str, range(60))))
+    eventually(lambda: guest.reader.read(screenshot()), lambda text: text.endswith("\n59"))
+    for word in "one", "two":
+        write(guest, rf"\r\n{word}")
+        eventually(lambda: guest.reader.read(screenshot()), lambda text, word=word: text.endswith(f"\n{word}"))
+    guest.run(PANNED.format(card))
+    wait_for_picture(guest, screenshot)
+
+
+def test_a_card_is_drawn_on_panned_lent_to_a_bitmap_and_shared_with_another_master(guest):
+    (display,) = guest.status()["displays"]
+    assert (display["name"], display["connector"], display["scrolling"]) == (
+        "drm:/dev/dri/card0",
+        "Virtual-1",
+        "hardware",
+    )
+    assert "/dev/dri" not in guest.run("cat /proc/$(pgrep -x wscons-guardian)/maps")
+    write(guest, SCENE)
+    assert wait_for_picture(guest, guest.screenshot).getpixel((20, 8)) == (0, 0, 0xEE)
+    scroll_by_panning(guest, 0, guest.screenshot)
+    assert "cannot show 8-bit pixels: its driver has no such mode (" in guest.attempt("wscons video mode 8")[1]
+
+    fill = 'head -c $((WSCONS_STRIDE * 100)) /dev/zero | tr "\\0" "\\2" 1<>$WSCONS_BITMAP; echo $PPID >/run/artist'
+    guest.run(f"wscons video bitmap --depth 8 -- sh -c '{fill}; tail -f /dev/null --pid $PPID' &")
+    green = sorted([(1024 * 100, (0, 0xCD, 0)), (1024 * 668, (0, 0, 0))])
+    eventually(lambda: sorted(guest.screenshot().getcolors()), green.__eq__, timeout=30)
+    guest.press("ctrl-alt-f1")
+    guest.see_kernels("tty1")
+
+    guest.run("python3 -S /share/programs/hold_card.py &")  # which it could not if we had not let go
+    holder = guest.wait("cat /run/holds-card", str.isdigit)
+    guest.run("rm /run/holds-card; kill -9 $(cat /run/artist); chvt 8")
+    notice = "cannot draw on drm:/dev/dri/card0: another program has it"
+    guest.wait("wscons dump", lambda text: notice in text)
+    guest.run(f"kill {holder}")
+    guest.see("\ntwo\n", notice)
+
+
+@pytest.fixture
+def more_cards(booted):
+    booted.run("modprobe cirrus; modprobe virtio_gpu")
+    yield
+    plug(booted, BOCHS, "detect")
+    booted.wait(
+        "rmmod cirrus virtio_gpu 2>/dev/null; ls /sys/module", lambda names: not {"cirrus", "virtio_gpu"} & {*names.split()}
+    )
+
+
+def test_a_login_follows_monitors_and_drivers_as_they_come_and_go(more_cards, shell):
+    guest, cirrus = shell, partial(shell.screenshot, device="cirrus")
+    virtio = partial(guest.screenshot, device="virtio", format="png")  # QEMU's PPM files are wrong at 1366 pixels
+
+    def see_on(screenshot, ending):
+        eventually(lambda: guest.reader.read(screenshot()), lambda text: text.endswith(ending), timeout=30)
+
+    def unbind(card):
+        guest.run(f"cd -P /sys/class/drm/card{card}/device; echo ${{PWD##*/}} >driver/unbind")
+
+    write(guest, SCENE + "kept")
+    plug(guest, BOCHS, "off")
+    see_on(cirrus, "kept")
+    for depth in 16, 24:
+        guest.run(f"wscons video mode {depth}")
+        wait_for_picture(guest, cirrus)
+
+    unbind(1)
+    see_on(virtio, "kept")
+    guest.type("stty size\n")
+    see_on(virtio, f"48 170\n{PROMPT}")
+    scroll_by_panning(guest, 2, virtio)
+
+    plug(guest, VIRTIO_SECOND, "on")
+    guest.wait("stty -F /run/wscons/console size", "48 128".__eq__)  # or 1024x768 could not show it all
+    second = partial(virtio, head=1)
+    see_on(second, "two")
+    assert displays(guest) == [("drm:/dev/dri/card2", 1366, 768), ("drm:/dev/dri/card2", 1024, 768)]
+    assert wait_for_picture(guest, virtio).crop((171, 0, 1195, 768)) == second()
+    plug(guest, VIRTIO_SECOND, "detect")
+    guest.wait("stty -F /run/wscons/console size", "48 170".__eq__)
+
+    unbind(2)
+    eventually(lambda: displays(guest), [].__eq__)
+    guest.type("stty size\n")
+    guest.wait("wscons dump", lambda text: text.endswith(f"48 170\n{PROMPT}"))
+    plug(guest, BOCHS, "detect")
+    guest.see_last(f"48 170\n{PROMPT}")
+
+
+def test_a_turned_screen_blinks_blanks_powers_down_and_wakes(stopped):
+    guest = stopped
+
+    def text():
+        return guest.reader.read(guest.screenshot().rotate(270, expand=True))
+
+    start_by_hand(guest, "--display drm --rotate 270 --blank-after 2 --power-down-after 3")
+    write(guest, r"steady \033[5mblinking")
+    guest.wait(f"cat {BOCHS}/dpms", "Off".__eq__)
+    for wanted in "steady blinking", "steady":
+        eventually(lambda: guest.press("shift") or text(), wanted.__eq__)
+    eventually(lambda: guest.screenshot().getbbox() is None)
+    guest.wait(f"cat {BOCHS}/dpms", "Off".__eq__)
+    guest.run("kill -9 $(cat /run/by-hand); rm /run/by-hand /run/wscons/control")
+    guest.see_kernels("tty1")
