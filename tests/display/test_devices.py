@@ -1,18 +1,20 @@
 """The parts of the device code that need no device. tests/guest/ has the rest."""
 
+import errno
 import threading
 from contextlib import closing
+from unittest.mock import Mock
 
 import pytest
 
 from tests.running import complaint, run
 from wscons._daemon.displays import devices
 from wscons._daemon.settings import DisplayChoice
-from wscons._display import sysfs
+from wscons._display import drm, sysfs
 from wscons._display.device import Device, DeviceMonitor
-from wscons._display.drm import assign_crtcs
-from wscons._display.kms import Connector
-from wscons._display.surface import Box, Layout, Surface
+from wscons._display.drm import Card, assign_crtcs
+from wscons._display.kms import Buffer, Connector, Mode
+from wscons._display.surface import Box, Layout, Surface, private_memory
 from wscons._loop import Loop
 
 
@@ -53,6 +55,41 @@ def test_auto_prefers_a_card_with_a_monitor_and_then_a_framebuffer_with_one(tmp_
 def test_as_many_connectors_as_possible_get_a_crtc(possible, assigned):
     connectors = [Connector(number, "DP", True, [], crtcs, (0, 0), 0) for number, crtcs in enumerate(possible)]
     assert assign_crtcs(connectors) == assigned
+
+
+@pytest.mark.parametrize(
+    ("memory", "shown"),
+    [
+        (80_000, (100, 32, 1)),
+        (40_000, (100, 32, 0)),
+        (20_000, (100, 16, 0)),
+        (13_000, (80, 16, 0)),
+        (300, (10, 16, 0)),
+        (0, None),
+    ],
+)
+def test_a_refused_mode_gives_way_to_one_that_needs_less(monkeypatch, caplog, memory, shown):
+    def new_buffer(width, height, rows, depth):
+        layout = Layout.usual(width, height, depth)
+        return Buffer(0, layout, rows, private_memory(rows * layout.stride))
+
+    def scan_out(crtc, connector, mode, frame, top):
+        if frame > memory:
+            raise OSError(errno.ENOMEM, "no room")
+
+    modes = [Mode(0, side, (), side, (), 60, 0, 0, b"") for side in (100, 120, *range(90, 0, -10))]
+    kms = Mock(new_buffer=new_buffer, scan_out=scan_out, new_frame=lambda buffer, *_: len(buffer.memory))
+    kms.driver.return_value, kms.crtcs.return_value = "i915", [7]
+    kms.connectors.return_value = [Connector(1, "DP-1", True, modes, [7], (0, 0), 0)]
+    monkeypatch.setattr(drm, "Kms", lambda _: kms)
+    loop = Loop()
+    with closing(Card(loop, "/dev/null")) as card:
+        card.activate()
+        assert card.worker.wait(20)
+        loop.run_once()
+        heads = [(head.surface.layout.width, head.surface.layout.depth, head.pan_step) for head in card.monitors]
+    assert heads == [shown] * bool(shown)
+    assert ("cannot set a mode on DP-1 of drm:/dev/null: cannot allocate memory" in caplog.text) == (not shown)
 
 
 def test_frames_never_wait_for_a_slow_device_and_pile_up_as_one():

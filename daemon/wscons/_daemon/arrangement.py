@@ -11,6 +11,11 @@ from wscons._errors import UserError
 from wscons._fonts import Typeface
 
 
+def size_within(room: Size, profile: Profile) -> Size:
+    """The size asked for, else the dialect's own, else as many cells as fit; never more than fit."""
+    return Size(*map(min, profile.size or profile.dialect.size or room, room))
+
+
 class Placement(NamedTuple):
     monitor: Monitor
     rotation: int
@@ -54,8 +59,7 @@ class Arrangement:
             self.room = Size(*map(min, self.room, placement.room))
 
     def size_for(self, profile: Profile) -> Size:
-        """The size asked for, else the dialect's own, else as many cells as fit; never more than fit."""
-        return Size(*map(min, profile.size or profile.dialect.size or self.room, self.room))
+        return size_within(self.room, profile)
 
     def require_a_cell(self) -> None:
         if not all(self.main.room):

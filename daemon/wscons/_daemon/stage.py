@@ -6,7 +6,7 @@ from contextlib import ExitStack, closing
 
 from wscons._console.consoles import Consoles
 from wscons._daemon import displays
-from wscons._daemon.arrangement import Arrangement
+from wscons._daemon.arrangement import Arrangement, size_within
 from wscons._daemon.fonts import Fonts
 from wscons._daemon.lines import Lines
 from wscons._daemon.resume import ResumeWatch
@@ -38,13 +38,13 @@ class Stage:
         arrangement = Arrangement(self._display.name, monitors, fonts, settings.rotate)
         for profile in settings.profiles:
             arrangement.require_room(profile)
-        self._first_arrangement = arrangement
+        self._room = arrangement.room
 
     def size_for(self, profile: Profile) -> Size:
-        return self._first_arrangement.size_for(profile)
+        """On the first display."""
+        return size_within(self._room, profile)
 
     def new_screen(self, consoles: Consoles, view: View) -> Screen:
-        del self._first_arrangement  # it would keep the first display's memory mapped for good
         self._screen = Screen(self._loop, consoles, view, self._display, self._fonts, self._settings)
         return self._screen
 

@@ -14,7 +14,7 @@ from wscons._loop import Loop, Timer
 # A driver that disregards the origin still reports success, so only those known to heed it are panned.
 _PAN_BY_POSITION = ("amdgpu", "i915", "nouveau", "radeon", "virtio_gpu", "xe")
 _PAN_BY_OFFSET = ("bochs-drm",)
-_MOST_SIZES_TRIED = 8
+_MOST_SMALLER_SIZES = 7
 _FIRST_RETRY, _LONGEST_RETRY = 0.05, 3.0  # seconds; the kernel does not say when another master has let go
 
 
@@ -227,10 +227,10 @@ class Card(Device):
 
     def _attempts(self, connector: Connector, pans: bool) -> Iterator[tuple[Mode, int, bool]]:
         """Video memory or bandwidth may be short, so each asks for less than the last."""
-        sizes = {(mode.width, mode.height): mode for mode in reversed(connector.modes)}
-        best = connector.modes[0]
-        smaller = [sizes[size] for size in sorted(sizes, key=lambda size: -size[0] * size[1]) if size[0] < best.width]
-        for mode in [best, *smaller[: _MOST_SIZES_TRIED - 2], *smaller[_MOST_SIZES_TRIED - 2 :][-1:]]:
+        best, sizes = connector.modes[0], {(mode.width, mode.height): mode for mode in reversed(connector.modes)}
+        smaller = sorted((mode for mode in sizes.values() if _area(mode) < _area(best)), key=_area, reverse=True)
+        del smaller[_MOST_SMALLER_SIZES - 1 : -1]  # the smallest stays, as the last resort
+        for mode in best, *smaller:
             for depth in dict.fromkeys([self.depth or 32, 32, 16]):
                 for tall in dict.fromkeys([pans, False]):
                     yield mode, depth, tall
@@ -247,6 +247,10 @@ class Card(Device):
         retired, self.current = [head for head in self.current if head not in heads], heads
         for head in retired:
             head.free()
+
+
+def _area(mode: Mode) -> int:
+    return mode.width * mode.height
 
 
 def _unless_gone(error: OSError) -> OSError:
