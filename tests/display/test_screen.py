@@ -30,7 +30,7 @@ class Desk(Display):
         profile, self.loop, self.asked = Profile(find("xterm"), size=size), Loop(), []
         settings = Settings(DisplayChoice("memory"), (profile,), "builtin", False, [], None, None, None, [], **options)
         self.terminal, self.fonts = Terminal(profile, Size(10, 4)), Fonts(settings._replace(font_size=16))
-        self.consoles = Consoles(self.loop, [self.terminal], settings.bindings)
+        self.consoles = Consoles(self.loop, [self.terminal], settings.bindings, lambda _: None)
         self.screen = Screen(self.loop, self.consoles, View(self.consoles), self, self.fonts, settings)
         self.screen.set_visible(True)
         self.settle()
