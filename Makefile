@@ -11,7 +11,8 @@ SYSTEM_PYTHON = /usr/bin/python3
 # The tests start Python hundreds of times.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run install uninstall soak test test-guest test-quick lint sanitize fuzz reference terminfo clean
+.PHONY: run install uninstall test test-guest test-quick test-cross soak bench lint sanitize fuzz
+.PHONY: reference gallery terminfo clean
 .DELETE_ON_ERROR:
 
 run: .venv/built
@@ -47,6 +48,14 @@ soak: guest-packages .venv/built .venv/tools
 test-quick: test-packages lint
 	nice $(BIN)/pytest -m 'not guest'
 
+test-cross: .venv/built .venv/tools
+	@tests/install-packages.sh qemu-user gcc-aarch64-linux-gnu libc6-dev-arm64-cross \
+	    gcc-arm-linux-gnueabihf libc6-dev-armhf-cross
+	$(BIN)/python -m tests.vectors.cross
+
+bench: bench-packages .venv/built .venv/tools
+	$(BIN)/python -m tests.bench $(BENCH)
+
 lint: .venv/built .venv/tools
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
@@ -75,6 +84,9 @@ reference: .venv/built .venv/tools
 	$(BIN)/python -m tests.config.reference
 	$(BIN)/python -m tests.packaging.reference
 
+gallery: .venv/built .venv/tools
+	$(BIN)/python docs/gallery/make.py
+
 terminfo:
 	tic -x -o daemon/wscons/_terminfo daemon/wscons/_terminfo/entries.ti
 
@@ -95,7 +107,7 @@ $(BIN)/pip:
 	$(BIN)/pip install --quiet --editable '.[dev]'
 	@touch $@
 
-.PHONY: test-packages guest-packages
+.PHONY: test-packages guest-packages bench-packages
 test-packages:
 	@tests/install-packages.sh gcc libc6-dev python3-dev python3-venv console-setup-linux ncurses-term \
 	    less nano vim tmux htop vttest libvterm-dev socat git asciinema bsdutils \
@@ -104,3 +116,6 @@ test-packages:
 
 guest-packages: test-packages
 	@tests/install-packages.sh qemu-system-x86 mmdebstrap e2fsprogs libudev-dev
+
+bench-packages: guest-packages
+	@tests/install-packages.sh libtsm-dev

@@ -50,8 +50,8 @@ function _shtab_wscons_using
   test "$_shtab_wscons_cmdpath" = "$argv"
 end
 
-set -g _shtab_wscons_commands status dump screenshot type attach redirect release set reset switch keymap keyboard 'keyboard repeat' 'keyboard raw' 'keyboard ascii' mouse 'mouse on' 'mouse off' 'mouse button' 'mouse all' 'mouse delta' 'mouse abs' font video config doctor log replay render rescue install uninstall
-set -g _shtab_wscons_opts_with_value --at --boot --console --copy-to --delay --destdir --dialect --encoding --file --font --font-size --format --gaps --grep --idle-limit --lines --log-dir --model --options --output --rate --since --size --source --speed --until --variant --vt --zoom -b -g -n -o
+set -g _shtab_wscons_commands status dump screenshot type attach redirect release set reset switch keymap keyboard 'keyboard repeat' 'keyboard raw' 'keyboard ascii' mouse 'mouse on' 'mouse off' 'mouse button' 'mouse all' 'mouse delta' 'mouse abs' font video 'video size' 'video mode' 'video palette' 'video entry' 'video default' 'video colour' 'video bitmap' config reload doctor log replay render rescue install uninstall
+set -g _shtab_wscons_opts_with_value --at --boot --console --copy-to --delay --depth --destdir --dialect --encoding --file --font --font-size --format --gaps --grep --idle-limit --lines --log-dir --model --options --output --rate --since --size --source --speed --until --variant --vt --zoom -b -g -n -o
 
 complete -c wscons -e
 complete -c wscons -f
@@ -144,10 +144,35 @@ complete -c wscons -n '_shtab_wscons_using font' -l list -d 'list the installed 
 complete -c wscons -n '_shtab_wscons_using font' -l size -l font-size -x -d 'a cell'"'"'s height'
 complete -c wscons -n '_shtab_wscons_using; and test $_shtab_wscons_npos -eq 0' -a video -d 'the display'"'"'s size, depth, palette and bitmap'
 complete -c wscons -n '_shtab_wscons_using video' -s h -l help -d 'show this help message and exit'
+complete -c wscons -n '_shtab_wscons_using video; and test $_shtab_wscons_npos -eq 0' -a size -d 'print a console'"'"'s columns and rows (VIDEO_SIZE)'
+complete -c wscons -n '_shtab_wscons_using video size' -s h -l help -d 'show this help message and exit'
+complete -c wscons -n '_shtab_wscons_using video size' -l console -x -d 'default: $WSCONS_CONSOLE, else 0'
+complete -c wscons -n '_shtab_wscons_using video; and test $_shtab_wscons_npos -eq 0' -a mode -d 'set the display'"'"'s depth, and reset the palettes (VIDEO_SETMODE)'
+complete -c wscons -n '_shtab_wscons_using video mode' -s h -l help -d 'show this help message and exit'
+complete -c wscons -n '_shtab_wscons_using video mode' -l interlaced -d 'always refused: the kernel sets the timing'
+complete -c wscons -n '_shtab_wscons_using video; and test $_shtab_wscons_npos -eq 0' -a palette -d 'load all 256 colours (VIDEO_SETCLUT), or print them'
+complete -c wscons -n '_shtab_wscons_using video palette' -s h -l help -d 'show this help message and exit'
+complete -c wscons -n '_shtab_wscons_using video palette' -l console -x -d 'default: $WSCONS_CONSOLE, else 0'
+complete -c wscons -n '_shtab_wscons_using video palette; and test $_shtab_wscons_npos -eq 0' -ka "(__fish_complete_path (commandline -ct))" -d '768 bytes of red, green, blue; - for standard input'
+complete -c wscons -n '_shtab_wscons_using video; and test $_shtab_wscons_npos -eq 0' -a entry -d 'load one colour (VIDEO_SETCENT)'
+complete -c wscons -n '_shtab_wscons_using video entry' -s h -l help -d 'show this help message and exit'
+complete -c wscons -n '_shtab_wscons_using video entry' -l console -x -d 'default: $WSCONS_CONSOLE, else 0'
+complete -c wscons -n '_shtab_wscons_using video; and test $_shtab_wscons_npos -eq 0' -a default -d 'go back to the dialect'"'"'s colours (VIDEO_SETDEF)'
+complete -c wscons -n '_shtab_wscons_using video default' -s h -l help -d 'show this help message and exit'
+complete -c wscons -n '_shtab_wscons_using video default' -l console -x -d 'default: $WSCONS_CONSOLE, else 0'
+complete -c wscons -n '_shtab_wscons_using video; and test $_shtab_wscons_npos -eq 0' -a colour -d 'show colours, or greys in their place (VIDEO_SETCOLOR)'
+complete -c wscons -n '_shtab_wscons_using video colour' -s h -l help -d 'show this help message and exit'
+complete -c wscons -n '_shtab_wscons_using video colour; and test $_shtab_wscons_npos -eq 0' -ka "on off" -d state
+complete -c wscons -n '_shtab_wscons_using video; and test $_shtab_wscons_npos -eq 0' -a bitmap -d 'show the pixels that a command writes to $WSCONS_BITMAP (VIDEO_ADDR)'
+complete -c wscons -n '_shtab_wscons_using video bitmap' -s h -l help -d 'show this help message and exit'
+complete -c wscons -n '_shtab_wscons_using video bitmap' -l console -x -d 'default: $WSCONS_CONSOLE, else 0'
+complete -c wscons -n '_shtab_wscons_using video bitmap' -l depth -x -d '1, 2, 4, 8 or 32 (default: to suit the display)'
 complete -c wscons -n '_shtab_wscons_using; and test $_shtab_wscons_npos -eq 0' -a config -d 'check a configuration file, and print the settings in force'
 complete -c wscons -n '_shtab_wscons_using config' -s h -l help -d 'show this help message and exit'
 complete -c wscons -n '_shtab_wscons_using config' -l json -d json
 complete -c wscons -n '_shtab_wscons_using config; and test $_shtab_wscons_npos -eq 0' -ka "(__fish_complete_path (commandline -ct))" -d 'default: the daemon'"'"'s, else /etc/wscons/wscons.toml'
+complete -c wscons -n '_shtab_wscons_using; and test $_shtab_wscons_npos -eq 0' -a reload -d 'make the daemon read its configuration again'
+complete -c wscons -n '_shtab_wscons_using reload' -s h -l help -d 'show this help message and exit'
 complete -c wscons -n '_shtab_wscons_using; and test $_shtab_wscons_npos -eq 0' -a doctor -d 'look at displays, input devices, fonts and permissions, and say what to do'
 complete -c wscons -n '_shtab_wscons_using doctor' -s h -l help -d 'show this help message and exit'
 complete -c wscons -n '_shtab_wscons_using doctor' -l json -d json

@@ -1,7 +1,6 @@
 """The whole command lines of both programs."""
 
 import argparse
-from importlib.util import find_spec
 
 from wscons._cli import common, wscons
 from wscons._config import flags
@@ -17,9 +16,8 @@ def daemon_parser():
 def client_parser():
     """The program itself builds only the chosen command's part."""
     parser = wscons._parser(None)
-    for name, (configurer, _) in wscons._COMMANDS.items():
-        if find_spec(f"wscons._cli.{configurer.partition('.')[0]}"):
-            subparsers(parser).choices[name] = subparsers(wscons._parser(name)).choices[name]
+    for name in wscons._COMMANDS:
+        subparsers(parser).choices[name] = subparsers(wscons._parser(name)).choices[name]
     return parser
 
 

@@ -16,6 +16,7 @@ from tests.running import COMMANDS, complaint, run
 from wscons._cli.install import install, uninstall
 from wscons._doctor import service
 from wscons._doctor.host import Host
+from wscons._doctor.patient import Patient
 from wscons._errors import UserError
 from wscons._install import contents, transaction
 from wscons._install.manager import Manager, manager_of
@@ -83,7 +84,10 @@ def test_the_commands_install_everything_and_leave_no_trace(root):
         write(root, f"etc/systemd/system/{target}.target.wants/wsconsd.service", f"-> /{UNIT}")
     getty = "/usr/local/lib/systemd/system/wscons-getty@.service"
     write(root, "etc/systemd/system/getty.target.wants/wscons-getty@ttyc1.service", f"-> {getty}")
-    assert service._is_enabled(Host(root))
+    write(root, "run/systemd/system/other")
+    findings = list(service.units(Patient(Host(root))))
+    assert [finding.level for finding in findings] == ["ok"] * len(list(CHECKOUT.glob("systemd/*.service")))
+    shutil.rmtree(root / "run")
     assert run("wscons", "uninstall", "--destdir", root).returncode == 0
     assert snapshot(root) == before
 

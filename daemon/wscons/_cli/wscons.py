@@ -25,6 +25,7 @@ _COMMANDS = {
     "font": ("font.configure", "load a font, or change its size"),
     "video": ("video.configure", "the display's size, depth, palette and bitmap"),
     "config": ("config.configure", "check a configuration file, and print the settings in force"),
+    "reload": ("reload.configure", "make the daemon read its configuration again"),
     "doctor": ("doctor.configure", "look at displays, input devices, fonts and permissions, and say what to do"),
     "log": ("log.configure", "read what the console said, in this boot or an earlier one"),
     "replay": ("replay.configure", "play a recording, show one moment of it, or export it"),

@@ -11,7 +11,14 @@ from wscons._doctor.host import Host
 from wscons._doctor.patient import Patient
 from wscons._seat.recovery import note_path
 
-_SERVICE, _GETTY, _RULES = "wsconsd.service", "wscons-getty@.service", "70-wscons.rules"
+_SERVICE, _RULES = "wsconsd.service", "70-wscons.rules"
+# Each unit, and what is lost without it.
+_UNITS = {
+    _SERVICE: "the daemon does not start",
+    "wscons-logins.service": "nobody can log in",
+    "wscons-getty@.service": "nobody can log in",
+    "wscons-fallback.service": "nothing takes over from a daemon that fails",
+}
 _PREFIXES = ("/etc", "/run", "/usr/local/lib", "/usr/lib", "/lib")
 _CONSOLE_TAKERS = ("plymouthd", "bootlogd", "xconsole", "blogd")
 _INSTALL = "run sudo wscons install, or sudo make install in a checkout"
@@ -37,9 +44,9 @@ def units(patient: Patient) -> Iterator[Finding]:
     if not _installed(host, f"systemd/system/{_SERVICE}"):
         yield warning("the service is not installed", _INSTALL)
         return
-    for unit in (_SERVICE, _GETTY):
+    for unit, loss in _UNITS.items():
         if not (path := _installed(host, f"systemd/system/{unit}")):
-            yield problem(f"{unit} is not installed, so nobody can log in", _INSTALL)
+            yield problem(f"{unit} is not installed, so {loss}", _INSTALL)
         elif host.link(path) == "/dev/null":
             yield problem(f"{unit} is masked", f"run systemctl unmask {unit}")
         elif unit == _SERVICE and not _is_enabled(host):
