@@ -4,7 +4,7 @@
 
 #include "internal.h"
 
-static void fill(ws_line *line, int from, int end, uint64_t style)
+static inline void fill(ws_line *line, int from, int end, uint64_t style)
 {
     if (style) {
         for (int x = from; x < end; x++)
@@ -31,8 +31,11 @@ void ws_erase_cells(ws_grid *grid, int y, int from, int end)
 
 void ws_erase_rows(ws_grid *grid, int from, int end)
 {
-    for (int y = from; y < end; y++)
-        ws_erase_cells(grid, y, 0, grid->cols);
+    for (int y = from; y < end; y++) {
+        ws_line *line = line_at(grid, y);
+        fill(line, 0, grid->cols, grid->pen & grid->erase_keeps);
+        line->wrapped = false;
+    }
 }
 
 /* Moves the cells from the cursor to the right margin: right for a positive count, else left. */
@@ -46,7 +49,7 @@ void ws_shift_cells(ws_grid *grid, int count)
     cut_before(line, end);
     cut_before(line, count > 0 ? from + kept : from);
     if (x < line->used) {
-        memmove(line->cells + to, line->cells + from, (size_t)kept * sizeof(ws_cell));
+        memmove(line->cells + to, line->cells + from, (size_t)min(kept, line->used - x) * sizeof(ws_cell));
         if (count > 0)
             line->used = max(line->used, min(line->used + gap, end));
     }
@@ -70,6 +73,32 @@ static void swap_between_margins(ws_grid *grid, ws_line *a, ws_line *b)
     b->used = max(b->used, end);
 }
 
+/* Moves the first `count` of `height` lines to their end. */
+static void rotate(ws_line *lines, int height, int count)
+{
+    ws_line spare[WS_MAX_SIDE / 2];
+    size_t head = (size_t)count * sizeof(ws_line), tail = (size_t)(height - count) * sizeof(ws_line);
+    if (head <= tail) {
+        memcpy(spare, lines, head);
+        memmove(lines, lines + count, tail);
+        memcpy(lines + height - count, spare, head);
+    } else {
+        memcpy(spare, lines + count, tail);
+        memmove(lines + height - count, lines, head);
+        memcpy(lines, spare, tail);
+    }
+}
+
+/* The rows from `top` on, side by side in memory. */
+static ws_line *straighten(ws_grid *grid, int top, int height)
+{
+    if (line_at(grid, top) > line_at(grid, top + height - 1)) {
+        rotate(grid->page.lines, grid->rows, grid->page.origin);
+        grid->page.origin = 0;
+    }
+    return line_at(grid, top);
+}
+
 /* Scrolls the region up. Rows that leave the top of the main page are kept, unlike those that a program deletes. */
 void ws_scroll_up(ws_grid *grid, int count)
 {
@@ -91,18 +120,12 @@ void ws_scroll(ws_grid *grid, int top, int count)
     if (whole_rows && height == grid->rows) {
         int origin = grid->page.origin + (count > 0 ? gap : height - gap);
         grid->page.origin = origin < height ? origin : origin - height;
+    } else if (whole_rows) {
+        rotate(straighten(grid, top, height), height, count > 0 ? gap : height - gap);
     } else {
         int step = count > 0 ? 1 : -1, y = count > 0 ? top : grid->bottom;
-        for (int moved = 0; moved < height - gap; moved++, y += step) {
-            ws_line *to = line_at(grid, y), *from = line_at(grid, y + step * gap);
-            if (whole_rows) {
-                ws_line line = *to;
-                *to = *from;
-                *from = line;
-            } else {
-                swap_between_margins(grid, to, from);
-            }
-        }
+        for (int moved = 0; moved < height - gap; moved++, y += step)
+            swap_between_margins(grid, line_at(grid, y), line_at(grid, y + step * gap));
     }
     int opened = count > 0 ? top + height - gap : top;
     for (int y = opened; y < opened + gap; y++)

@@ -3,9 +3,13 @@
 #include <string.h>
 
 #include "internal.h"
+#include "vectors.h"
 
 /* A packed row is these tags, some with a value after them. Any lower byte is a cell with that character. */
 enum { END = 0xfa, END_WRAPPED, TAIL, SHORT_TEXT, LONG_TEXT, STYLE, LONGEST_CELL = 2 * (1 + sizeof(uint64_t)) };
+
+/* Before them comes a byte that tells the room for them, so that a new row can mostly take over an old one's. */
+enum { ROOM_UNIT = 32, SLACK = 160 };
 
 static inline uint8_t *put(uint8_t *to, uint8_t tag, const void *value, size_t size)
 {
@@ -14,27 +18,37 @@ static inline uint8_t *put(uint8_t *to, uint8_t tag, const void *value, size_t s
     return to + 1 + size;
 }
 
+/* `style` is the one in force. */
+static inline uint8_t *pack_cell(uint8_t *to, const ws_cell *cell, uint64_t *style)
+{
+    if (cell->style != *style) {
+        if (cell->style & FLAG(WS_TAIL)) {
+            *to = TAIL;
+            return to + 1;
+        }
+        uint64_t narrow = cell->style & ~FLAG(WS_WIDE);
+        if (narrow != *style)
+            to = put(to, STYLE, &narrow, sizeof narrow);
+        *style = narrow;
+    }
+    if (cell->text < END) {
+        *to = (uint8_t)cell->text;
+        return to + 1;
+    }
+    if (cell->text <= UINT16_MAX)
+        return put(to, SHORT_TEXT, &(uint16_t){(uint16_t)cell->text}, sizeof(uint16_t));
+    return put(to, LONG_TEXT, &cell->text, sizeof cell->text);
+}
+
 static size_t pack(const ws_line *line, uint8_t *start)
 {
     uint8_t *to = start;
     uint64_t style = 0;
-    for (const ws_cell *cell = line->cells, *end = cell + line->used; cell < end; cell++) {
-        if (cell->style != style) {
-            if (cell->style & FLAG(WS_TAIL)) {
-                *to++ = TAIL;
-                continue;
-            }
-            uint64_t narrow = cell->style & ~FLAG(WS_WIDE);
-            if (narrow != style)
-                to = put(to, STYLE, &narrow, sizeof narrow);
-            style = narrow;
-        }
-        if (cell->text < END)
-            *to++ = (uint8_t)cell->text;
-        else if (cell->text <= UINT16_MAX)
-            to = put(to, SHORT_TEXT, &(uint16_t){(uint16_t)cell->text}, sizeof(uint16_t));
-        else
-            to = put(to, LONG_TEXT, &cell->text, sizeof cell->text);
+    for (const ws_cell *cell = line->cells, *end = cell + line->used; cell < end;) {
+        size_t plain = cell->text < 0x80 ? ws_loops.pack(to, cell, (size_t)(end - cell), style) : 0;
+        to += plain, cell += plain;
+        for (int left = min(PACKED_AT_ONCE, (int)(end - cell)); left > 0; left--)
+            to = pack_cell(to, cell++, &style);
     }
     *to++ = line->wrapped ? END_WRAPPED : END;
     return (size_t)(to - start);
@@ -78,10 +92,14 @@ void ws_history_push(ws_history *history, const ws_line *line)
         return;
     uint8_t packed[WS_MAX_SIDE * LONGEST_CELL + 1], **slot = &history->rows[history->next];
     size_t size = pack(line, packed);
-    free(*slot);
-    *slot = malloc(size); /* short of memory, the row is kept as an empty one */
+    if (!*slot || size > **slot * (size_t)ROOM_UNIT || size + SLACK < **slot * (size_t)ROOM_UNIT) {
+        size_t units = size / ROOM_UNIT + 1;
+        free(*slot);
+        if ((*slot = malloc(1 + units * ROOM_UNIT))) /* short of memory, the row is kept as an empty one */
+            **slot = (uint8_t)(units < UINT8_MAX ? units : UINT8_MAX);
+    }
     if (*slot)
-        memcpy(*slot, packed, size);
+        memcpy(*slot + 1, packed, size);
     history->next = history->next + 1 < history->limit ? history->next + 1 : 0;
     history->count = min(history->count + 1, history->limit);
 }
@@ -90,7 +108,7 @@ const ws_line *ws_history_row(ws_history *history, int rows_back)
 {
     static const uint8_t empty[] = {END};
     const uint8_t *row = history->rows[(history->next + history->limit - rows_back) % history->limit];
-    unpack(row ? row : empty, &history->unpacked);
+    unpack(row ? row + 1 : empty, &history->unpacked);
     return &history->unpacked;
 }
 

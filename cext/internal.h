@@ -33,6 +33,9 @@ static inline int left_limit(const ws_grid *grid) { return grid->x >= grid->left
 static inline int right_limit(const ws_grid *grid) { return grid->x <= grid->right ? grid->right : grid->cols - 1; }
 static inline bool between_side_margins(const ws_grid *grid) { return grid->x >= grid->left && grid->x <= grid->right; }
 
+/* Whether cells can be written from the cursor on, as long as they stay short of the last column. */
+static inline bool overwrites_in_place(const ws_grid *grid) { return !grid->wrap_pending && !grid->insert_mode; }
+
 /* edit.c */
 void ws_erase_cells(ws_grid *grid, int y, int from, int end);
 void ws_erase_rows(ws_grid *grid, int from, int end);
@@ -48,6 +51,8 @@ const ws_line *ws_history_row(ws_history *history, int rows_back);
 
 /* print.c */
 void ws_print(ws_grid *grid, uint32_t code);
-void ws_print_ascii(ws_grid *grid, const uint8_t *bytes, size_t length);
+bool ws_maps_ascii_to_itself(const ws_grid *grid);
+void ws_print_ascii(ws_grid *grid, const uint8_t *bytes, size_t length, bool maps_to_itself);
+const uint8_t *ws_print_easy_utf8(ws_grid *grid, const uint8_t *at, const uint8_t *end);
 void ws_repeat(ws_grid *grid, int count);
 void ws_wrap(ws_grid *grid);

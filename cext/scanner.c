@@ -3,10 +3,9 @@
 #include <string.h>
 
 #include "internal.h"
+#include "vectors.h"
 
 enum { BEL = 0x07, LF = 0x0a, CAN = 0x18, SUB = 0x1a, ESC = 0x1b, DEL = 0x7f };
-
-static inline bool is_ascii_graphic(uint8_t byte) { return byte >= 0x20 && byte < DEL; }
 
 /* The colour that `args` begin with, or 0. Sets `used` to how many of them belong to it. */
 static uint64_t read_colour(const int *args, int count, bool colons, int *used)
@@ -41,13 +40,42 @@ static void select_rendition(const ws_scanner *scanner, const ws_table *table, w
     }
 }
 
+/* Most need no more than this. Returns the first parameter that does. */
+static inline int select_simple_renditions(const ws_scanner *scanner, const ws_table *table, ws_grid *grid, int from,
+                                           int end)
+{
+    uint64_t pen = grid->pen;
+    for (; from < end && !scanner->after_colon; from++) {
+        const ws_rendition *rendition = &table->renditions[min(scanner->params[from], WS_RENDITIONS - 1)];
+        if (rendition->takes_colour)
+            break;
+        pen = (pen & ~rendition->clear) | rendition->set;
+    }
+    grid->pen = pen;
+    return from;
+}
+
+static bool postpone(ws_scanner *scanner, const ws_table *table)
+{
+    for (int i = 0; i < WS_QUIET_MODES && table->quiet_modes[i]; i++) {
+        if (table->quiet_modes[i] == scanner->params[0]) {
+            scanner->postponed[i] = scanner->rule;
+            return scanner->has_postponed = true;
+        }
+    }
+    return false;
+}
+
 /* Runs a rule on the first `count` of the scanner's parameters. */
+__attribute__((always_inline))
 static inline void dispatch(ws_scanner *scanner, const ws_table *table, ws_grid *grid, uint8_t index, int count)
 {
     const ws_rule *rule = &table->rules[scanner->rule = index];
     int taken = min(count, rule->arity), from = table->keeps_last_params ? count - taken : 0;
     if (rule->primitive == WS_SELECT_RENDITION) {
-        select_rendition(scanner, table, grid, from, from + taken);
+        int rest = select_simple_renditions(scanner, table, grid, from, from + taken);
+        if (rest < from + taken)
+            select_rendition(scanner, table, grid, rest, from + taken);
         return;
     }
     if (count && scanner->after_colon) {
@@ -60,6 +88,8 @@ static inline void dispatch(ws_scanner *scanner, const ws_table *table, ws_grid 
         ws_apply(grid, rule->primitive, first, second);
         return;
     }
+    if (index == scanner->settled || (rule->switches_modes && count == 1 && postpone(scanner, table)))
+        return;
     scanner->wants_python = true;
     if (rule->arity != WS_ALL_PARAMS) {
         scanner->params[0] = first;
@@ -227,35 +257,82 @@ static inline bool continue_utf8(ws_scanner *scanner, ws_grid *grid, uint8_t byt
     return true;
 }
 
-static inline const uint8_t *scan_ground(ws_scanner *scanner, const ws_table *table, ws_grid *grid, const uint8_t *at,
-                                         const uint8_t *end)
+/* A short cut for a whole control sequence of digits and semicolons, from after its CSI. NULL for any other. */
+static inline const uint8_t *scan_simple_csi(ws_scanner *scanner, const ws_table *table, ws_grid *grid,
+                                             const uint8_t *at, const uint8_t *end)
 {
-    uint8_t byte = *at;
-    if (is_ascii_graphic(byte)) {
-        const uint8_t *run = at;
-        while (++at < end && is_ascii_graphic(*at)) {}
-        ws_print_ascii(grid, run, (size_t)(at - run));
-        return at;
+    for (int count = 0, value = 0; at < end; at++) {
+        uint8_t byte = *at;
+        if (byte >= '0' && byte <= '9') {
+            value = min(value * 10 + byte - '0', WS_MAX_VALUE);
+            continue;
+        }
+        scanner->params[count++] = value;
+        if (byte >= 0x40 && byte < DEL) {
+            scanner->after_colon = 0;
+            dispatch(scanner, table, grid, table->csi[0][0][byte], scanner->count = count);
+            return at + 1;
+        }
+        if (byte != ';' || count == WS_MAX_PARAMS)
+            break;
+        value = 0;
     }
-    if (byte == ESC)
-        begin_escape(scanner);
-    else if (byte < 0x20)
-        dispatch(scanner, table, grid, table->control[byte], 0);
-    else if (byte > DEL && table->utf8)
-        begin_utf8(scanner, grid, byte);
-    else if (grid->charmap[byte])
-        ws_print(grid, grid->charmap[byte]);
-    return at + 1;
+    return NULL;
+}
+
+/* A short cut for text that changes colour at every character. False leaves it to ws_print_ascii(). */
+static inline bool print_one(ws_grid *grid, uint8_t byte)
+{
+    ws_line *line = line_at(grid, grid->y);
+    int x = grid->x;
+    if (x >= grid->right || !overwrites_in_place(grid) || line->cells[x].style & FLAG(WS_WIDE | WS_TAIL))
+        return false;
+    line->cells[x] = (ws_cell){grid->last_printed = grid->charmap[byte], grid->pen};
+    line->used = max(line->used, grid->x = x + 1);
+    return true;
+}
+
+/* Goes on for as long as the state is the ground state. */
+static inline const uint8_t *scan_ground(ws_scanner *scanner, const ws_table *table, ws_grid *grid, const uint8_t *at,
+                                         const uint8_t *end, bool plain_ascii)
+{
+    while (at < end && !scanner->wants_python) {
+        const uint8_t *start = at++, *past;
+        uint8_t byte = *start;
+        if (is_ascii_graphic(byte)) {
+            if (at < end && is_ascii_graphic(*at))
+                at = ws_loops.skip_graphics(at, end);
+            else if (print_one(grid, byte))
+                continue;
+            ws_print_ascii(grid, start, (size_t)(at - start), plain_ascii);
+        } else if (byte == ESC) {
+            if (at == end || *at != '[' || !(past = scan_simple_csi(scanner, table, grid, at + 1, end))) {
+                begin_escape(scanner);
+                break;
+            }
+            at = past;
+        } else if (byte < 0x20) {
+            dispatch(scanner, table, grid, table->control[byte], 0);
+        } else if (byte == DEL || !table->utf8) {
+            if (grid->charmap[byte])
+                ws_print(grid, grid->charmap[byte]);
+        } else if ((at = ws_print_easy_utf8(grid, start, end)) == start) {
+            begin_utf8(scanner, grid, *at++);
+            break;
+        }
+    }
+    return at;
 }
 
 size_t ws_scan(ws_scanner *scanner, const ws_table *table, ws_grid *grid, const uint8_t *bytes, size_t start,
                size_t stop)
 {
     const uint8_t *at = bytes + start, *end = bytes + stop;
+    bool plain_ascii = ws_maps_ascii_to_itself(grid);
     scanner->wants_python = false;
     while (at < end && !scanner->wants_python) {
         switch ((enum ws_state)scanner->state) {
-        case WS_GROUND: at = scan_ground(scanner, table, grid, at, end); break;
+        case WS_GROUND: at = scan_ground(scanner, table, grid, at, end, plain_ascii); break;
         case WS_UTF8: at += continue_utf8(scanner, grid, *at); break;
         case WS_STRING: at += scan_string(scanner, table, grid, *at); break;
         case WS_ESCAPE:

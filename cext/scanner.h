@@ -8,6 +8,7 @@ enum {
     WS_STRING_KEPT = 4096,      /* bytes of a string that are kept; past them, a line feed abandons it */
     WS_STRING_LIMIT = 0x100000, /* bytes after which any string is abandoned */
     WS_RENDITIONS = 256,
+    WS_QUIET_MODES = 16,
     WS_ALL_PARAMS = 255 /* as an arity */
 };
 
@@ -15,6 +16,7 @@ typedef struct {
     uint8_t primitive;
     uint8_t arity;   /* how many arguments come from the sequence */
     int defaults[2]; /* for those that are omitted or 0, and for the rest */
+    bool switches_modes;
 } ws_rule;
 
 /* One SGR parameter: pen = pen & ~clear | set. */
@@ -32,6 +34,7 @@ typedef struct {
     uint8_t string[128];     /* by the byte after ESC */
     ws_rule rules[256];
     ws_rendition renditions[WS_RENDITIONS]; /* the last serves all greater values */
+    int quiet_modes[WS_QUIET_MODES];        /* they mean nothing to the grid, so Python can hear of them later */
     bool keeps_last_params;
     bool utf8;
 } ws_table;
@@ -43,6 +46,11 @@ typedef struct {
     uint8_t state;
     uint8_t rule;      /* of the last control or sequence */
     bool wants_python; /* ws_scan stopped for that rule; `params` or `string` hold its arguments */
+
+    /* Programs switch the cursor and the character set all the time. These spare a stop for each. */
+    uint8_t settled;                   /* set by Python: a rule of its own that would now change nothing */
+    uint8_t postponed[WS_QUIET_MODES]; /* for Python to run and clear: the last rule that switched each, or 0 */
+    bool has_postponed;
 
     uint8_t marker, intermediate;
     bool malformed, overflowed;
@@ -61,3 +69,6 @@ typedef struct {
 /* Returns how far into `bytes` it got: to `end`, unless it stopped for Python. */
 size_t ws_scan(ws_scanner *scanner, const ws_table *table, ws_grid *grid, const uint8_t *bytes, size_t start,
                size_t end);
+
+/* Chooses between the processor's vector instructions, as at first, and the portable loops. Returns their name. */
+const char *ws_use_vectors(bool wanted);

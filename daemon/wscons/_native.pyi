@@ -1,11 +1,15 @@
 """Types for the cffi module. The C headers in cext/ say what each name means."""
 
-from typing import Any, Protocol, TypeVar
+from collections.abc import Iterable
+from typing import Any, Protocol, TypeVar, overload
 
 _T = TypeVar("_T")
 
 class Array(Protocol[_T]):
+    @overload
     def __getitem__(self, index: int) -> _T: ...
+    @overload
+    def __getitem__(self, index: slice) -> Iterable[_T]: ...
     def __setitem__(self, index: int, value: _T) -> None: ...
 
 class Flags(Protocol):
@@ -41,8 +45,11 @@ class Grid:
     autowrap: bool
     reverse_wrap: bool
     scroll_step: int
-    tab_stops: Flags
-    charmap: list[int]
+    @property
+    def tab_stops(self) -> Flags: ...
+    @tab_stops.setter
+    def tab_stops(self, stops: bytes) -> None: ...
+    charmap: object
     on_scrolled_off: object
     wraps_at_once: bool
     erase_keeps: int
@@ -52,8 +59,9 @@ class Table:
     escape: Array[Array[int]]
     csi: Array[Array[Array[int]]]
     string: Array[int]
-    rules: Array[tuple[int, int, tuple[int, ...]]]
+    rules: Array[tuple[int, int, tuple[int, ...], bool]]
     renditions: Array[tuple[int, int, bool, int]]
+    quiet_modes: list[int]
     keeps_last_params: bool
     utf8: bool
 
@@ -61,6 +69,9 @@ class Scanner:
     state: int
     rule: int
     wants_python: bool
+    settled: int
+    postponed: Array[int]
+    has_postponed: bool
     count: int
     params: Array[int]
     after_colon: int

@@ -4,6 +4,7 @@ import codecs
 from contextlib import suppress
 from functools import cache
 
+from wscons._core import new_kernel_value
 from wscons._errors import UserError
 
 ASCII = "B"
@@ -26,8 +27,9 @@ def find_encoding(name: str) -> str:
 
 
 @cache
-def charmap(encoding: str, charset: str) -> list[int]:
+def charmap(encoding: str, charset: str) -> object:
     """For the grid. The scanner does not look up the high bytes of UTF-8."""
     characters = bytes(range(256)).decode("latin-1" if encoding == "utf-8" else encoding)
     replacements = _REPLACEMENTS[charset]
-    return [0 if c < " " or "\x7f" <= c <= "\x9f" else ord(replacements.get(c, c)) for c in characters]
+    codes = [0 if c < " " or "\x7f" <= c <= "\x9f" else ord(replacements.get(c, c)) for c in characters]
+    return new_kernel_value("uint32_t[256]", codes)  # which is copied whole, unlike a list

@@ -49,7 +49,7 @@ def clear_tab_stops(terminal: Terminal, which: int) -> bool:
     if which == 0:
         terminal.grid.tab_stops[terminal.grid.x] = False
     elif which == 3:
-        terminal.grid.tab_stops[0:MAX_SIDE] = bytes(MAX_SIDE)
+        terminal.grid.tab_stops = bytes(MAX_SIDE)
     return which in (0, 3)
 
 

@@ -5,10 +5,13 @@ from collections.abc import Sequence
 
 from wscons._core import lib, new_scanner, scanned_string
 from wscons._emulator.dialect import Op, Rule
+from wscons._emulator.operations import designate_charset, invoke_charset
 from wscons._emulator.terminal import Terminal
 
 # OSC's number and its semicolon; or DCS's selector; or the letter of the Linux VT's palette strings.
 _STRING_KIND = re.compile(rb"([0-9]+)(?:;|\Z)|([$+]q|[A-Z])")
+# Running one of these again changes nothing, whatever the scanner has done in between.
+_IDEMPOTENT = (designate_charset, invoke_charset)
 
 
 class Stream:
@@ -21,10 +24,17 @@ class Stream:
     def feed(self, data: bytes) -> bytes:
         """Returns what the terminal answers. `data` may end anywhere."""
         terminal, scanner, at = self.terminal, self.scanner, 0
+        scanner.settled = 0  # another source may have written since
         while at < len(data):
             at = lib.ws_scan(scanner, terminal.compiled.table, terminal.grid, data, at, len(data))
+            if scanner.has_postponed:
+                self._switch_quiet_modes()
             if scanner.wants_python:
-                self._call(*self.last_rule())
+                rule, args = self.last_rule()
+                self._call(rule, args)
+                scanner.settled = scanner.rule if rule and rule.operation in _IDEMPOTENT else 0
+        if not terminal.replies:
+            return b""
         replies = bytes(terminal.replies)
         terminal.replies.clear()
         return replies
@@ -50,9 +60,19 @@ class Stream:
                 return None, ()
             string_rule = compiled.string_rules.get((scanner.introducer, kind[1] or kind[2]))
             return string_rule, (text[kind.end() :], *(string_rule.args if string_rule else ()))
+        if not arity:
+            return rule, rule.args
         if arity == lib.WS_ALL_PARAMS:
-            return rule, [scanner.params[index] for index in range(scanner.count)]
-        return rule, [*(scanner.params[index] for index in range(arity)), *rule.args[arity:]]
+            return rule, [*scanner.params[0 : scanner.count]]
+        return rule, [*scanner.params[0:arity], *rule.args[arity:]]
+
+    def _switch_quiet_modes(self) -> None:
+        scanner, compiled = self.scanner, self.terminal.compiled
+        scanner.has_postponed = False
+        for slot, index in enumerate(scanner.postponed[0 : len(compiled.quiet_modes)]):
+            if index:
+                scanner.postponed[slot] = 0
+                self._call(compiled.rules[index], [compiled.quiet_modes[slot]])
 
     def _call(self, rule: Rule | None, args: Sequence[int | bytes]) -> bool:
         """False if the dialect ignores it."""

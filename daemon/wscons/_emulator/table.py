@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
+from collections.abc import Sequence
 from functools import cache
 from typing import TYPE_CHECKING
 
 from wscons._core import lib, new_table
 from wscons._emulator import style
-from wscons._emulator.dialect import Dialect, Op, Rendition, Rule
+from wscons._emulator.dialect import Dialect, Mode, Op, Rendition, Rule
 
 if TYPE_CHECKING:
     from wscons._native import Array
@@ -32,6 +34,13 @@ def _intermediate(match: re.Match[str]) -> int:
     return ord(" " if name == "SP" else name) - 0x1F if name else 0
 
 
+def _quiet_modes(modes: Sequence[Mode]) -> list[int]:
+    """The private modes that only set an attribute of their own, which the grid never reads."""
+    flags = Counter(mode.flag for mode in modes)
+    simple = [mode for mode in modes if flags[mode.flag] == 1 and not (mode.switch or mode.exclusive)]
+    return [int(mode.number[1:]) for mode in simple if mode.number[0] == "?" and not mode.flag.startswith("grid.")]
+
+
 class CompiledDialect:
     def __init__(self, dialect: Dialect, utf8: bool) -> None:
         self.table = new_table()
@@ -42,11 +51,12 @@ class CompiledDialect:
         self.string_rules: dict[tuple[int, bytes], Rule] = {}  # by introducer and the text that they start with
         self.modes = {mode.number: mode for mode in dialect.modes}
         self.renditions = {rendition.code: rendition for rendition in dialect.renditions}
+        self.table.quiet_modes = self.quiet_modes = _quiet_modes(dialect.modes)[: lib.WS_QUIET_MODES]
 
         sequences = [rule.identity for rule in dialect.rules]
         sequences += [f"mode {mode.number}" for mode in dialect.modes]
         sequences += [f"SGR {rendition.code}" for rendition in dialect.renditions]
-        if repeated := {sequence for sequence in sequences if sequences.count(sequence) > 1}:
+        if repeated := {sequence for sequence, count in Counter(sequences).items() if count > 1}:
             raise ValueError(f"{dialect.name} defines {', '.join(sorted(repeated))} twice")
 
         for rule in dialect.rules:
@@ -83,7 +93,7 @@ class CompiledDialect:
             rule = rule._replace(args=rule.args + (1,) * (arity - len(rule.args)))
         primitive = rule.operation if isinstance(rule.operation, Op) else lib.WS_CALL_PYTHON
         slots[byte] = len(self.rules)
-        self.table.rules[len(self.rules)] = (primitive, arity, rule.args)
+        self.table.rules[len(self.rules)] = (primitive, arity, rule.args, rule.mnemonic in ("DECSET", "DECRST"))
         self.rules.append(rule)
         self.arities.append(arity)
 

@@ -84,7 +84,7 @@ class Terminal:
         grid = self.grid
         grid.newline_mode = False
         grid.scroll_step = 1
-        grid.tab_stops[0:MAX_SIDE] = _EVERY_EIGHTH
+        grid.tab_stops = _EVERY_EIGHTH
         grid.last_printed = 0
         self.screen_reversed = False
         self.palette = self.dialect.palette

@@ -1,0 +1,85 @@
+/* vectors.h for ARM. With 32 bits NEON is optional, and only GCC can be told to use it for one file. */
+#include "vectors.h"
+
+#if defined(__arm__) && defined(__ARM_FP) && __ARM_ARCH >= 7 && !defined(__ARM_NEON) && !defined(__clang__)
+#define NEON_IS_OPTIONAL
+#endif
+
+#if (defined(__ARM_NEON) || defined(NEON_IS_OPTIONAL)) && __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
+#include <sys/auxv.h>
+
+#ifdef NEON_IS_OPTIONAL
+#pragma GCC push_options
+#pragma GCC target("fpu=neon")
+#endif
+#include <arm_neon.h>
+
+static const uint8_t *skip_graphics_neon(const uint8_t *at, const uint8_t *end)
+{
+    for (; end - at >= 16; at += 16) {
+        uint8x16_t is_other = vcgeq_u8(vsubq_u8(vld1q_u8(at), vdupq_n_u8(0x20)), vdupq_n_u8(0x7f - 0x20));
+        uint64_t nibbles = vget_lane_u64(vreinterpret_u64_u8(vshrn_n_u16(vreinterpretq_u16_u8(is_other), 4)), 0);
+        if (nibbles)
+            return at + __builtin_ctzll(nibbles) / 4;
+    }
+    return skip_graphics(at, end);
+}
+
+static inline void spread_two(ws_cell *cells, uint32x2_t text, uint64x1_t style)
+{
+    uint64x2_t both = vmovl_u32(text);
+    vst1q_u64((uint64_t *)cells, vcombine_u64(vget_low_u64(both), style));
+    vst1q_u64((uint64_t *)(cells + 1), vcombine_u64(vget_high_u64(both), style));
+}
+
+static inline void spread_four(ws_cell *cells, uint16x4_t text, uint64x1_t style)
+{
+    spread_two(cells, vget_low_u32(vmovl_u16(text)), style);
+    spread_two(cells + 2, vget_high_u32(vmovl_u16(text)), style);
+}
+
+static void spread_neon(ws_cell *cells, const uint8_t *bytes, size_t count, uint64_t style)
+{
+    for (; count >= 8; count -= 8, cells += 8, bytes += 8) {
+        uint16x8_t text = vmovl_u8(vld1_u8(bytes));
+        spread_four(cells, vget_low_u16(text), vcreate_u64(style));
+        spread_four(cells + 4, vget_high_u16(text), vcreate_u64(style));
+    }
+    spread(cells, bytes, count, style);
+}
+
+static size_t pack_neon(uint8_t *bytes, const ws_cell *cells, size_t count, uint64_t style)
+{
+    uint32x4_t style_low = vdupq_n_u32((uint32_t)style), style_high = vdupq_n_u32((uint32_t)(style >> 32));
+    size_t done = 0;
+    for (; done + PACKED_AT_ONCE <= count; done += PACKED_AT_ONCE) {
+        uint32x4_t unfit = vdupq_n_u32(0);
+        uint16x4_t text[2];
+        for (size_t half = 0; half < 2; half++) {
+            uint32x4x4_t words = vld4q_u32((const uint32_t *)(cells + done + 4 * half)); /* sorted by their place */
+            unfit |= words.val[0] >> 7 | words.val[1] | (words.val[2] ^ style_low) | (words.val[3] ^ style_high);
+            text[half] = vmovn_u32(words.val[0]);
+        }
+        if (vget_lane_u64(vreinterpret_u64_u16(vqmovn_u32(unfit)), 0))
+            break;
+        vst1_u8(bytes + done, vmovn_u16(vcombine_u16(text[0], text[1])));
+    }
+    return done;
+}
+
+#ifdef NEON_IS_OPTIONAL
+#pragma GCC pop_options
+#endif
+
+const ws_vectors *ws_neon(void)
+{
+    static const ws_vectors loops = {"NEON", skip_graphics_neon, spread_neon, pack_neon};
+#ifdef NEON_IS_OPTIONAL
+    if (!(getauxval(AT_HWCAP) & HWCAP_ARM_NEON))
+        return NULL;
+#endif
+    return &loops;
+}
+#else
+const ws_vectors *ws_neon(void) { return NULL; }
+#endif

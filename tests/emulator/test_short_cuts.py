@@ -1,0 +1,79 @@
+"""Neither vector instructions nor the scanner's short cuts may change a cell. Single bytes take none of them."""
+
+import random
+
+import pytest
+
+from tests.noise import noise
+from tests.screens import Screen, as_bytes, table
+from wscons._core import lib, row_bytes
+from wscons._dialects import find, names
+from wscons._emulator.dialect import Size
+from wscons._emulator.snapshot import snapshot
+from wscons._emulator.stream import Stream
+from wscons._emulator.terminal import Profile, Terminal
+
+TEXTS = ["héllo wörld ", "日本語 漢字", "⟦3D", "␛(B", "␛(0", "\r\n", "⟦31mx⟦42my", "⟦?25l", "⟦?25h", "\x7f"]
+NEARLY_UTF8 = [
+    b"\xc3\xa9\xc0\xaf..",
+    b"\xc3\xa9\xe0\x9f\xbf",
+    b"\xc3\xa9\xed\xa0\x80",
+    b"\xc3\xa9\xc2\x85.",
+    b"\xe6\x97x",
+]
+
+
+@pytest.fixture(autouse=True)
+def _vectors_restored():
+    yield
+    lib.ws_use_vectors(True)
+
+
+def outcome(dialect, size, pieces, *, vectors):
+    lib.ws_use_vectors(vectors)
+    terminal = Terminal(Profile(find(dialect), "utf-8"), size, 20)
+    stream, grid = Stream(terminal), terminal.grid
+    replies = b"".join(map(stream.feed, pieces))
+    assert lib.ws_grid_is_sound(grid)
+    rows = [row_bytes(grid, y).rstrip(b"\0") for y in range(-grid.history.count, grid.rows)]
+    modes = {name: value for name, value in vars(terminal).items() if isinstance(value, int)}
+    return rows, replies, modes, snapshot(terminal), grid.wrap_pending, grid.last_printed
+
+
+@pytest.mark.parametrize("dialect", names())
+def test_every_path_gives_the_same_cells(dialect):
+    chooser = random.Random(dialect)
+    for cols in (1, 2, 3, 9, 33, 80, 131) * 2:
+        output, size = b"", Size(cols, chooser.randint(1, 6))
+        for _ in range(40):
+            output += noise(chooser, dialect, 2) + bytes(chooser.choices(range(0x20, 0x7F), k=chooser.randrange(70)))
+            output += as_bytes(chooser.choice(TEXTS + NEARLY_UTF8))
+        expected = outcome(dialect, size, [bytes([byte]) for byte in output], vectors=False)
+        assert outcome(dialect, size, [output], vectors=False) == expected
+        assert outcome(dialect, size, [output], vectors=True) == expected
+
+
+@pytest.mark.parametrize("modes", ["", "⟦4h", "⟦?7l", "⟦?69h⟦3;8s⟦1;4H", "日本語日本⟦2G"])
+@pytest.mark.parametrize("character", ["x", "語"])
+def test_repeating_is_printing_again(modes, character):
+    for count in range(1, 60):
+        assert Screen(f"{modes}{character}⟦{count}b").state == Screen(modes + character * (count + 1)).state
+
+
+@pytest.mark.parametrize(
+    ("output", "reply"),
+    table(
+        ("last_switch_counts", "⟦?25l⟦?25h⟦?25l⟦?25$p", "⟦?25;2$y"),
+        ("later_list_overrides", "⟦?25l⟦?12;25h⟦?25$p", "⟦?25;1$y"),
+        ("later_reset_overrides", "⟦?25l␛c⟦?25$p", "⟦?25;1$y"),
+        ("saving_sees_it", "⟦?25l⟦?25s⟦?25h⟦?25r⟦?25$p", "⟦?25;2$y"),
+    ),
+)
+def test_a_postponed_mode_keeps_its_turn(output, reply):
+    assert Screen(output).replies == as_bytes(reply)
+
+
+def test_a_repeated_designation_counts_once_something_has_undone_it():
+    screen = Screen("␛(0q␛(0q␛7␛(Bq␛8␛(Bq␛(0")
+    Stream(screen.terminal).feed(b"\x1b(B")
+    assert screen.feed("␛(0q").text == "──q─"
