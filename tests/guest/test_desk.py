@@ -83,9 +83,7 @@ def test_layouts_leds_the_bell_and_the_minix_keys(booted):
         guest.press(*keys)
         guest.wait(LEDS, lambda leds, lit=lit: leds.split() == list(lit))
 
-    speaker = "/dev/input/by-path/platform-pcspkr-event-spkr"
-    tone = guest.run(f"exec <{speaker}; printf '\\a' >/run/wscons/ttyc3; head -c 24 | od -An -j16 -tu2", timeout=30)
-    assert tone.split() == ["18", "2", "750", "0"]  # EV_SND, SND_TONE, hertz
+    guest.run("python3 -S /share/programs/hear_bell.py /run/wscons/ttyc3", timeout=30)
 
     for key, words in [("f1", " wscons-guardian"), ("f2", "System RAM"), ("f5", " lo up 127.0.0.1/8")]:
         guest.press(key)

@@ -56,7 +56,7 @@ def test_a_hung_daemon_holds_up_the_machine_for_less_than_fifteen_seconds(shell)
 def test_a_kernel_getty_takes_over_from_a_daemon_that_keeps_crashing(guest):
     limit = f"mkdir -p {DROP_IN}; printf '[Unit]\\nStartLimitBurst=1' >{DROP_IN}/a.conf; systemctl daemon-reload"
     with guest.changed(limit, f"rm -r {DROP_IN}; systemctl daemon-reload; systemctl reset-failed"):
-        guest.run("systemctl stop getty@tty1; systemctl reset-failed")
+        guest.run(r"systemctl stop getty@tty1; printf '\033c' >/dev/tty1; systemctl reset-failed")
         kill_and_await_the_next(guest)
         guest.run("systemctl kill -s KILL wsconsd")
         guest.see_last("guest login:", "tty1", reader=guest.kernel_reader)

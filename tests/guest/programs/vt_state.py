@@ -20,7 +20,7 @@ def state_of(number):
     termios.tcsetattr(fd, termios.TCSANOW, [*before[:3], before[3] & ~termios.ICANON, *before[4:]])
     queued = ask(termios.FIONREAD, "i")
     termios.tcsetattr(fd, termios.TCSANOW, before)
-    with open(f"/dev/vcs{number}") as screen:
+    with open(f"/dev/vcs{number}", encoding="cp437") as screen:
         return {
             "screen": ["text", "graphics"][ask(KDGETMODE, "i")],
             "keyboard": ["raw", "xlate", "mediumraw", "unicode", "off"][ask(KDGKBMODE, "i")],
