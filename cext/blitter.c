@@ -4,13 +4,18 @@
 #include <string.h>
 
 #include "internal.h"
+#include "vectors.h"
 
 /* The atlas holds at most GLYPH_LIMIT narrow glyphs, so the hash table is never more than half full. */
 enum { SLOT_BITS = 14, SLOTS = 1 << SLOT_BITS, GLYPH_LIMIT = SLOTS / 2, ATLAS_LIMIT = 4 << 20 };
+/* The strip is small enough for the processor's nearest caches. */
+enum { STRIP_PIXELS = 8192, CACHE_LINE = 64, LINE_PIXELS = CACHE_LINE / sizeof(uint32_t) };
+#define GOLDEN_RATIO 0x9e3779b97f4a7c15u /* times a key, it spreads that over the high bits */
 
 void ws_blitter_invalidate(ws_blitter *blitter)
 {
     memset(blitter->shown, 0xff, (size_t)(blitter->cols * blitter->rows) * sizeof(ws_cell));
+    memset(blitter->known_colours, 0xff, sizeof blitter->known_colours);
     blitter->border_due = true;
     blitter->resume_row = 0;
 }
@@ -26,13 +31,17 @@ ws_blitter *ws_blitter_new(ws_surface *surface, int cell_width, int cell_height)
         return NULL;
     size_t atlas_size = (size_t)min(GLYPH_LIMIT, ATLAS_LIMIT / (cell_width * cell_height)) *
                         (size_t)(cell_width * cell_height);
+    int strip_cells = max(2, STRIP_PIXELS / (cell_width * cell_height));
+    int strip_width = (strip_cells * cell_width + LINE_PIXELS - 1) / LINE_PIXELS * LINE_PIXELS;
     *blitter = (ws_blitter){
         .surface = surface,
         .cell_width = cell_width,
         .cell_height = cell_height,
         .shown = calloc((size_t)(cols * rows), sizeof(ws_cell)),
         .row = calloc((size_t)cols, sizeof(ws_cell)),
-        .strip = calloc((size_t)(cols * cell_width * cell_height), sizeof(uint32_t)),
+        .strip = aligned_alloc(CACHE_LINE, (size_t)(strip_width * cell_height) * sizeof(uint32_t)),
+        .strip_cells = strip_cells,
+        .strip_width = strip_width,
         .glyphs = calloc(SLOTS, sizeof(ws_glyph)),
         .atlas = malloc(atlas_size),
         .atlas_size = (uint32_t)atlas_size,
@@ -57,7 +66,7 @@ void ws_blitter_free(ws_blitter *blitter)
 /* The glyph's slot, or the free one where it belongs. */
 static ws_glyph *glyph_slot(const ws_blitter *blitter, ws_glyph key)
 {
-    uint64_t hash = (key.text ^ (uint64_t)key.flags << 48) * 0x9e3779b97f4a7c15u;
+    uint64_t hash = (key.text ^ (uint64_t)key.flags << 48) * GOLDEN_RATIO;
     for (uint32_t index = (uint32_t)(hash >> (64 - SLOT_BITS));; index = (index + 1) % SLOTS) {
         ws_glyph *slot = &blitter->glyphs[index];
         if (!slot->address || (slot->text == key.text && slot->flags == key.flags))
@@ -88,20 +97,12 @@ static uint32_t resolve(const ws_blitter *blitter, uint32_t colour, int default_
     return colour & WS_RGB ? colour & 0xffffff : blitter->palette[colour ? (int)(colour & 0xff) : default_index];
 }
 
-typedef struct {
-    uint32_t rgb, pixel;
-} shade;
-
-typedef struct {
-    shade ink, paper;
-} colours;
-
-static shade ink_on(const ws_blitter *blitter, uint32_t rgb, uint32_t paper)
+static ws_shade ink_on(const ws_blitter *blitter, uint32_t rgb, uint32_t paper)
 {
-    return (shade){rgb, ws_pack_ink(blitter->surface, rgb, paper)};
+    return (ws_shade){rgb, ws_pack_ink(blitter->surface, rgb, paper)};
 }
 
-static colours cell_colours(const ws_blitter *blitter, uint64_t style)
+static ws_colours find_colours(const ws_blitter *blitter, uint64_t style)
 {
     uint32_t flags = (uint32_t)(style >> WS_FLAG_SHIFT), fg = style >> WS_FG_SHIFT & WS_COLOUR_MASK;
     int default_fg = flags & WS_BOLD ? WS_BOLD_FG : WS_DEFAULT_FG;
@@ -116,11 +117,17 @@ static colours cell_colours(const ws_blitter *blitter, uint64_t style)
     if (flags & WS_DIM)
         ink = (ink >> 1 & 0x7f7f7f) + (paper >> 1 & 0x7f7f7f);
     /* Packed before they are exchanged, so that reverse video shows even with two colours. */
-    shade front = ink_on(blitter, ink, paper), back = {paper, ws_pack_colour(blitter->surface, paper)};
-    return flags & WS_REVERSE ? (colours){back, front} : (colours){front, back};
+    ws_shade front = ink_on(blitter, ink, paper), back = {paper, ws_pack_colour(blitter->surface, paper)};
+    return flags & WS_REVERSE ? (ws_colours){style, back, front} : (ws_colours){style, front, back};
 }
 
-static int strip_width(const ws_blitter *blitter) { return blitter->cols * blitter->cell_width; }
+static inline const ws_colours *cell_colours(ws_blitter *blitter, uint64_t style)
+{
+    ws_colours *known = &blitter->known_colours[style * GOLDEN_RATIO >> 56];
+    if (known->style != style)
+        *known = find_colours(blitter, style);
+    return known;
+}
 
 static void draw_cursor_line(const ws_blitter *blitter, uint32_t *to, int width, uint32_t pixel)
 {
@@ -128,22 +135,24 @@ static void draw_cursor_line(const ws_blitter *blitter, uint32_t *to, int width,
     bool is_bar = blitter->cursor_shape == WS_BAR_CURSOR;
     for (int y = is_bar ? 0 : height - thickness; y < height; y++)
         for (int x = 0; x < (is_bar ? min(thickness, width) : width); x++)
-            to[y * strip_width(blitter) + x] = pixel;
+            to[y * blitter->strip_width + x] = pixel;
 }
 
-static void soften_edges(const ws_blitter *blitter, uint32_t *to, const uint8_t *coverage, int width, colours pair)
+static bool is_a_byte(ws_channel channel) { return channel.length == 8 && channel.offset % 8 == 0; }
+
+static void draw_soft_glyph(const ws_blitter *blitter, uint32_t *to, ws_stamp stamp, ws_colours pair)
 {
-    for (int y = 0; y < blitter->cell_height; y++, to += strip_width(blitter)) {
-        for (int x = 0; x < width; x++) {
-            uint32_t part = *coverage++, rgb = 0;
-            if (part == 0 || part == 255)
-                continue;
-            for (int shift = 0; shift < 24; shift += 8)
-                rgb |= ((pair.ink.rgb >> shift & 255) * part + (pair.paper.rgb >> shift & 255) * (255 - part) + 127) /
-                       255 << shift;
-            to[x] = ws_pack_colour(blitter->surface, rgb);
-        }
+    ws_surface *surface = blitter->surface;
+    if (surface->bits_per_pixel > 8 && !surface->monochrome && is_a_byte(surface->red) && is_a_byte(surface->green) &&
+        is_a_byte(surface->blue)) {
+        ws_loops.blend(to, blitter->strip_width, &stamp);
+        return;
     }
+    ws_loops.expand(to, blitter->strip_width, &stamp);
+    for (int y = 0; y < stamp.height; y++, to += blitter->strip_width, stamp.coverage += stamp.width)
+        for (int x = 0; x < stamp.width; x++)
+            if (stamp.coverage[x] % 255)
+                to[x] = ws_pack_colour(surface, mix(pair.ink.rgb, pair.paper.rgb, stamp.coverage[x]));
 }
 
 /* Draws one character into the strip. False if its glyph is not at hand. */
@@ -160,29 +169,21 @@ static bool draw_cell(ws_blitter *blitter, ws_cell cell, int column)
     }
     blitter->blinks |= !!(flags & WS_BLINK);
 
-    colours pair = cell_colours(blitter, cell.style);
+    ws_colours pair = *cell_colours(blitter, cell.style);
     int cursor = flags & WS_CURSOR ? blitter->cursor_shape : WS_NO_CURSOR;
-    shade cursor_shade = pair.ink;
+    ws_shade cursor_shade = pair.ink;
     if (cursor && blitter->cursor_has_colour)
         cursor_shade = ink_on(blitter, blitter->palette[WS_CURSOR_COLOUR], pair.paper.rgb);
     if (cursor == WS_BLOCK_CURSOR)
-        pair = (colours){pair.paper, cursor_shade};
-    uint32_t paper = pair.paper.pixel, difference = paper ^ pair.ink.pixel;
+        pair = (ws_colours){cell.style, pair.paper, cursor_shade};
 
-    int width = blitter->cell_width * (flags & WS_WIDE ? 2 : 1), height = blitter->cell_height;
-    int pitch = strip_width(blitter);
-    const uint8_t *picture = blitter->atlas + glyph->address - 1;
-    const int8_t *restrict coverage = (const int8_t *)picture;
+    int width = blitter->cell_width * (flags & WS_WIDE ? 2 : 1);
+    ws_stamp stamp = {blitter->atlas + glyph->address - 1, width, blitter->cell_height, pair.ink.pixel, pair.paper.pixel};
     uint32_t *corner = blitter->strip + column * blitter->cell_width;
-    for (int y = 0; y < height; y++, coverage += width) {
-        uint32_t *restrict to = corner + y * pitch;
-        for (int x = 0; x < width; x++) {
-            int32_t inked = coverage[x] >> 7; /* 128 and more widen to all ones, which spares a branch */
-            to[x] = paper ^ (difference & (uint32_t)inked);
-        }
-    }
     if (glyph->is_soft && blitter->surface->bits_per_pixel >= 8) /* fewer colours would only give fringes */
-        soften_edges(blitter, corner, picture, width, pair);
+        draw_soft_glyph(blitter, corner, stamp, pair);
+    else
+        ws_loops.expand(corner, blitter->strip_width, &stamp);
     if (cursor == WS_UNDERLINE_CURSOR || cursor == WS_BAR_CURSOR)
         draw_cursor_line(blitter, corner, width, cursor_shade.pixel);
     return true;
@@ -192,7 +193,7 @@ static void store_strip(ws_blitter *blitter, int row, int from, int end)
 {
     int width = blitter->cell_width, y = blitter->top + row * blitter->cell_height;
     ws_box box = {blitter->left + from * width, y, blitter->left + end * width, y + blitter->cell_height};
-    ws_store(blitter->surface, box, blitter->strip + from * width, 1, strip_width(blitter));
+    ws_store(blitter->surface, box, blitter->strip, 1, blitter->strip_width);
     blitter->cells_drawn += (uint64_t)(end - from);
 }
 
@@ -212,7 +213,9 @@ static bool draw_row(ws_blitter *blitter, const ws_cell *cells, int row)
     bool has_glyphs = true;
     for (int x = 0; x < blitter->cols && has_glyphs;) {
         int from = x;
-        while (x < blitter->cols && !same_cell(cells[x], shown[x]) && (has_glyphs = draw_cell(blitter, cells[x], x)))
+        while (x < blitter->cols && !same_cell(cells[x], shown[x]) &&
+               x - from + cell_span(cells[x]) <= blitter->strip_cells &&
+               (has_glyphs = draw_cell(blitter, cells[x], x - from)))
             x += cell_span(cells[x]);
         if (x > from) {
             store_strip(blitter, row, from, x);
@@ -229,8 +232,9 @@ static void draw_border(ws_blitter *blitter, int from, int end)
 {
     int width = ws_surface_box(blitter->surface).right, bottom = blitter->top + blitter->rows * blitter->cell_height;
     int first = max(from, blitter->top), last = min(end, bottom);
+    int right = blitter->left + blitter->cols * blitter->cell_width;
     ws_box sides[] = {{0, from, width, min(end, blitter->top)}, {0, max(from, bottom), width, end},
-                      {0, first, blitter->left, last}, {blitter->left + strip_width(blitter), first, width, last}};
+                      {0, first, blitter->left, last}, {right, first, width, last}};
     for (int i = 0; i < 4; i++)
         ws_surface_fill(blitter->surface, sides[i], blitter->palette[WS_DEFAULT_BG]);
 }

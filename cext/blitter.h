@@ -22,6 +22,15 @@ typedef struct {
 } ws_glyph;
 
 typedef struct {
+    uint32_t rgb, pixel;
+} ws_shade;
+
+typedef struct {
+    uint64_t style;
+    ws_shade ink, paper;
+} ws_colours;
+
+typedef struct {
     /* Python sets these, and calls ws_blitter_invalidate() when it changes them. */
     uint32_t palette[WS_PALETTE_SIZE]; /* 0xRRGGBB */
     bool underline_as_colour, cursor_has_colour;
@@ -40,9 +49,12 @@ typedef struct {
     int origin;      /* of the grid's ring, when it was last drawn */
     ws_cell *shown;  /* what the pixels show; damage is whatever differs from it */
     ws_cell *row;    /* the row being drawn, with the cursor in it */
-    uint32_t *strip; /* that row's pixels, so that the surface gets long, sequential writes */
+    uint32_t *strip; /* the pixels of some of its cells, so that the surface gets long, sequential writes */
+    int strip_cells, strip_width;
     bool border_due;
     int resume_row;
+
+    ws_colours known_colours[256]; /* of styles lately drawn */
 
     ws_glyph *glyphs; /* a hash table, emptied when the atlas is full */
     uint8_t *atlas;   /* a byte of coverage for each pixel */

@@ -103,7 +103,7 @@ static inline void store_narrow(uint8_t *to, const uint32_t *pixels, int count, 
         memcpy(to, (const uint8_t *)&pixels[i] + low_bytes(size), size);
 }
 
-static void store_run(const ws_surface *surface, int x, int y, const uint32_t *pixels, int count)
+static inline void store_run(const ws_surface *surface, int x, int y, const uint32_t *pixels, int count)
 {
     int bits = surface->bits_per_pixel, first = (surface->left + x) * bits;
     uint8_t *to = surface->memory + row_start(surface, y) + first / 8;
@@ -128,6 +128,14 @@ ws_box ws_surface_box(const ws_surface *surface)
     return (ws_box){0, 0, sideways ? surface->height : surface->width, sideways ? surface->width : surface->height};
 }
 
+static inline const uint32_t *gather(uint32_t *restrict to, const uint32_t *from, ptrdiff_t step, int count)
+{
+    /* The steps that are spelt out are those that a compiler can vectorize. */
+    for (int i = 0; i < count; i++)
+        to[i] = step == 0 ? *from : step == -1 ? from[-i] : from[i * step];
+    return to;
+}
+
 void ws_store(ws_surface *surface, ws_box box, const uint32_t *pixels, ptrdiff_t across, ptrdiff_t down)
 {
     if (box.left >= box.right || box.top >= box.bottom)
@@ -146,9 +154,7 @@ void ws_store(ws_surface *surface, ws_box box, const uint32_t *pixels, ptrdiff_t
             const uint32_t *from = pixels + (y - box.top) * down + (x - box.left) * across;
             uint32_t gathered[RUN];
             int count = min(RUN, box.right - x);
-            for (int i = 0; across != 1 && i < count; i++)
-                gathered[i] = across ? from[i * across] : *from;
-            store_run(surface, x, y, across == 1 ? from : gathered, count);
+            store_run(surface, x, y, across == 1 ? from : gather(gathered, from, across, count), count);
         }
     }
     being_written = NULL;

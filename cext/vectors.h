@@ -6,6 +6,13 @@ static inline bool is_ascii_graphic(uint8_t byte) { return byte >= 0x20 && byte 
 
 enum { PACKED_AT_ONCE = 8 };
 
+/* A glyph, and the pixels that it is drawn in. */
+typedef struct {
+    const uint8_t *coverage;
+    int width, height;
+    uint32_t ink, paper;
+} ws_stamp;
+
 typedef struct {
     const char *name;
     /* Where the ASCII graphics from `at` end. */
@@ -14,16 +21,35 @@ typedef struct {
     void (*spread)(ws_cell *cells, const uint8_t *bytes, size_t count, uint64_t style);
     /* The reverse, in whole groups of PACKED_AT_ONCE cells, while all are ASCII in that style. Returns how many. */
     size_t (*pack)(uint8_t *bytes, const ws_cell *cells, size_t count, uint64_t style);
+    /* Ink where the coverage is 128 or more. `pitch` is the pixels from one row of `to` to the next. */
+    void (*expand)(uint32_t *to, int pitch, const ws_stamp *stamp);
+    /* Mixes each byte of ink and paper by the coverage. */
+    void (*blend)(uint32_t *to, int pitch, const ws_stamp *stamp);
 } ws_vectors;
 
 /* The best that this processor has, unless ws_use_vectors() said otherwise. */
 extern ws_vectors ws_loops;
+
+void ws_expand_portably(uint32_t *to, int pitch, const ws_stamp *stamp);
+void ws_blend_portably(uint32_t *to, int pitch, const ws_stamp *stamp);
 
 /* NULL where the processor or the compiler lacks them. */
 const ws_vectors *ws_avx2(void);
 const ws_vectors *ws_neon(void);
 
 /* The portable loops, which also finish what is too short for a vector. */
+
+/* Of two bytes at once, 16 bits apart: (ink * part + paper * (255 - part)) / 255, rounded. */
+static inline uint32_t mix_alternate_bytes(uint32_t ink, uint32_t paper, uint32_t part)
+{
+    uint32_t sum = (ink & 0xff00ff) * part + (paper & 0xff00ff) * (255 - part) + 0x800080;
+    return (sum + (sum >> 8 & 0xff00ff)) >> 8 & 0xff00ff;
+}
+
+static inline uint32_t mix(uint32_t ink, uint32_t paper, uint32_t part)
+{
+    return mix_alternate_bytes(ink, paper, part) | mix_alternate_bytes(ink >> 8, paper >> 8, part) << 8;
+}
 
 static inline const uint8_t *skip_graphics(const uint8_t *at, const uint8_t *end)
 {

@@ -65,9 +65,62 @@ AVX2 static size_t pack_avx2(uint8_t *bytes, const ws_cell *cells, size_t count,
     return done;
 }
 
+AVX2 static inline __m256i expand_eight(__m128i parts, __m256i ink, __m256i paper)
+{
+    __m256 signs = (__m256)_mm256_cvtepi8_epi32(parts);
+    return (__m256i)_mm256_blendv_ps((__m256)paper, (__m256)ink, signs);
+}
+
+/* As mix_alternate_bytes(), for the low byte of every 16 bits. */
+AVX2 static inline __m256i mix_low_bytes(__m256i ink, __m256i paper, __m256i parts)
+{
+    __m256i low = _mm256_set1_epi16(0xff);
+    __m256i sum = _mm256_add_epi16(_mm256_mullo_epi16(ink & low, parts), _mm256_mullo_epi16(paper & low, parts ^ low));
+    return _mm256_mulhi_epu16(_mm256_add_epi16(sum, _mm256_set1_epi16(128)), _mm256_set1_epi16(257));
+}
+
+AVX2 static inline __m256i blend_eight(__m128i parts, __m256i ink, __m256i paper)
+{
+    __m256i once = _mm256_cvtepu8_epi32(parts), twice = once | _mm256_slli_epi32(once, 16);
+    __m256i high = mix_low_bytes(_mm256_srli_epi16(ink, 8), _mm256_srli_epi16(paper, 8), twice);
+    return mix_low_bytes(ink, paper, twice) | _mm256_slli_epi16(high, 8);
+}
+
+/* In columns of eight pixels, the last of which may overlap the one before. */
+__attribute__((always_inline)) AVX2 static inline void draw(uint32_t *to, int pitch, ws_stamp stamp, bool soft)
+{
+    __m256i ink = _mm256_set1_epi32((int)stamp.ink), paper = _mm256_set1_epi32((int)stamp.paper);
+    for (int x = 0; x < stamp.width; x += 8) {
+        int left = x + 8 < stamp.width ? x : stamp.width - 8;
+        const uint8_t *coverage = stamp.coverage + left;
+        uint32_t *pixels = to + left;
+#pragma GCC unroll 4
+        for (int y = 0; y < stamp.height; y++, pixels += pitch, coverage += stamp.width) {
+            __m128i parts = _mm_loadl_epi64((const void *)coverage);
+            store(pixels, soft ? blend_eight(parts, ink, paper) : expand_eight(parts, ink, paper));
+        }
+    }
+}
+
+AVX2 static void expand_avx2(uint32_t *to, int pitch, const ws_stamp *stamp)
+{
+    if (stamp->width < 8)
+        ws_expand_portably(to, pitch, stamp);
+    else
+        draw(to, pitch, *stamp, false);
+}
+
+AVX2 static void blend_avx2(uint32_t *to, int pitch, const ws_stamp *stamp)
+{
+    if (stamp->width < 8)
+        ws_blend_portably(to, pitch, stamp);
+    else
+        draw(to, pitch, *stamp, true);
+}
+
 const ws_vectors *ws_avx2(void)
 {
-    static const ws_vectors loops = {"AVX2", skip_graphics_avx2, spread_avx2, pack_avx2};
+    static const ws_vectors loops = {"AVX2", skip_graphics_avx2, spread_avx2, pack_avx2, expand_avx2, blend_avx2};
     __builtin_cpu_init();
     return __builtin_cpu_supports("avx2") ? &loops : NULL;
 }

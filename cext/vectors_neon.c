@@ -67,13 +67,62 @@ static size_t pack_neon(uint8_t *bytes, const ws_cell *cells, size_t count, uint
     return done;
 }
 
+static inline void expand_eight(uint32_t *to, uint8x8_t parts, uint32_t ink, uint32_t paper)
+{
+    int16x8_t inked = vmovl_s8(vshr_n_s8(vreinterpret_s8_u8(parts), 7));
+    uint32x4_t inks = vdupq_n_u32(ink), papers = vdupq_n_u32(paper);
+    vst1q_u32(to, vbslq_u32(vreinterpretq_u32_s32(vmovl_s16(vget_low_s16(inked))), inks, papers));
+    vst1q_u32(to + 4, vbslq_u32(vreinterpretq_u32_s32(vmovl_s16(vget_high_s16(inked))), inks, papers));
+}
+
+static inline void blend_eight(uint32_t *to, uint8x8_t parts, uint32_t ink, uint32_t paper)
+{
+    uint8x8x4_t channels;
+    for (int i = 0; i < 4; i++, ink >>= 8, paper >>= 8) {
+        uint16x8_t sum = vmlal_u8(vmull_u8(vdup_n_u8((uint8_t)ink), parts), vdup_n_u8((uint8_t)paper), vmvn_u8(parts));
+        channels.val[i] = vraddhn_u16(sum, vrshrq_n_u16(sum, 8)); /* divided by 255, and rounded */
+    }
+    vst4_u8((uint8_t *)to, channels);
+}
+
+/* In columns of eight pixels, the last of which may overlap the one before. */
+__attribute__((always_inline)) static inline void draw(uint32_t *to, int pitch, ws_stamp stamp, bool soft)
+{
+    for (int x = 0; x < stamp.width; x += 8) {
+        int left = x + 8 < stamp.width ? x : stamp.width - 8;
+        for (int y = 0; y < stamp.height; y++) {
+            uint8x8_t parts = vld1_u8(stamp.coverage + y * stamp.width + left);
+            if (soft)
+                blend_eight(to + y * pitch + left, parts, stamp.ink, stamp.paper);
+            else
+                expand_eight(to + y * pitch + left, parts, stamp.ink, stamp.paper);
+        }
+    }
+}
+
+static void expand_neon(uint32_t *to, int pitch, const ws_stamp *stamp)
+{
+    if (stamp->width < 8)
+        ws_expand_portably(to, pitch, stamp);
+    else
+        draw(to, pitch, *stamp, false);
+}
+
+static void blend_neon(uint32_t *to, int pitch, const ws_stamp *stamp)
+{
+    if (stamp->width < 8)
+        ws_blend_portably(to, pitch, stamp);
+    else
+        draw(to, pitch, *stamp, true);
+}
+
 #ifdef NEON_IS_OPTIONAL
 #pragma GCC pop_options
 #endif
 
 const ws_vectors *ws_neon(void)
 {
-    static const ws_vectors loops = {"NEON", skip_graphics_neon, spread_neon, pack_neon};
+    static const ws_vectors loops = {"NEON", skip_graphics_neon, spread_neon, pack_neon, expand_neon, blend_neon};
 #ifdef NEON_IS_OPTIONAL
     if (!(getauxval(AT_HWCAP) & HWCAP_ARM_NEON))
         return NULL;
