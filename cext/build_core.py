@@ -8,7 +8,7 @@ from cffi import FFI
 
 CEXT = Path("cext")
 GENERATED = Path("build/generated")
-HEADERS = ["grid.h", "scanner.h", "pixels.h", "blitter.h", "kms.h"]
+HEADERS = ["grid.h", "scanner.h", "pixels.h", "blitter.h", "kms.h", "deadman.h"]
 SYSTEM_HEADERS = ["termios.h", "unistd.h", "sys/inotify.h", "sys/ioctl.h", "sys/syscall.h", "sys/timerfd.h"]
 SYSTEM_HEADERS += ["linux/fb.h", "linux/kd.h", "linux/vt.h", "linux/netlink.h"]
 

@@ -1,8 +1,7 @@
-/* A timer whose SIGKILL the kernel delivers even to a process that is stopped or stuck. */
+#include "deadman.h"
+
 #include <signal.h>
 #include <time.h>
-
-#include "grid.h"
 
 bool ws_die_in(int seconds)
 {

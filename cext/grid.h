@@ -146,6 +146,3 @@ void ws_view_copy(ws_grid *view, ws_grid *grid, int rows_back);
 void ws_view_invert(ws_grid *view, int y, int from, int end);
 /* Replaces a row of the screen with saved cells. False, with the row left empty, if no grid could have held them. */
 bool ws_line_load(ws_grid *grid, int y, const uint8_t *cells, int count, bool wrapped);
-
-/* 0 disarms it. */
-bool ws_die_in(int seconds);

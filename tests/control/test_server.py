@@ -36,7 +36,7 @@ def raw_connection(daemon):
         (b'{"version": 1, "call": "type", "text": 5}', errno.EINVAL),
         (b'{"version": 1, "call": "keys", "text": "x"}', errno.EINVAL),
         (b'{"version": 1, "call": "release"}', errno.EBADF),
-        (b'{"version": 1, "call": "dump", "console": 3}', errno.ENXIO),
+        (b'{"version": 1, "call": "dump", "console": 4}', errno.ENXIO),
     ],
     ids=lambda value: str(value)[:40],
 )
@@ -119,5 +119,5 @@ def test_a_runtime_dir_may_be_longer_than_a_socket_address(start_daemon, tmp_pat
 
 
 def test_the_public_surface():
-    assert wscons.__all__ == ["Connection", "connect"]
+    assert wscons.__all__ == ["MOUSE_ESCAPE", "Connection", "connect"]
     assert [module.name for module in pkgutil.iter_modules(wscons.__path__) if module.name[0] != "_"] == []

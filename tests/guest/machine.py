@@ -39,6 +39,8 @@ _CHORDS = {cap: "shift-" * shifted + key for key, caps in _KEYCAPS.items() for s
 
 
 class Machine:
+    ADAPTER = f"VGA,xres={WIDTH},yres={HEIGHT}"
+
     def __init__(self, folder):
         """The folder has what build_disk() leaves. The guest sees its share/ as /share."""
         self.share, self.serial_log, self._folder = folder / "share", folder / "serial.log", folder
@@ -60,7 +62,7 @@ class Machine:
             -append 'root=/dev/vda ro mitigations=off norandmaps printk.devkmsg=on {options}'
             -kernel vmlinuz -initrd initrd.img -machine vmport=off -nodefaults
             -drive file=disk.img,format=raw,if=virtio,cache=unsafe
-            -vga none -device VGA,xres={WIDTH},yres={HEIGHT} -device qemu-xhci,id=usb
+            -vga none -device {self.ADAPTER} -device qemu-xhci,id=usb
             -device cirrus-vga,id=cirrus,romfile= -device virtio-gpu-pci,id=virtio,max_outputs=2,xres=1366,yres=768
             -chardev socket,id=qmp,fd={fds[0]} -mon chardev=qmp,mode=control
             -chardev socket,id=agent,fd={fds[1]} -device virtio-serial -device virtserialport,chardev=agent,name=agent

@@ -67,7 +67,8 @@ def more_cards(booted):
     yield
     plug(booted, BOCHS, "detect")
     booted.wait(
-        "rmmod cirrus virtio_gpu 2>/dev/null; ls /sys/module", lambda names: not {"cirrus", "virtio_gpu"} & {*names.split()}
+        "rmmod cirrus virtio_gpu 2>/dev/null; ls /sys/module",
+        lambda names: not {"cirrus", "virtio_gpu"} & {*names.split()},
     )
 
 

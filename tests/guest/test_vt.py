@@ -125,7 +125,7 @@ def test_a_second_daemon_is_refused(guest):
     guest.see_last("login: fine")
 
 
-@pytest.mark.parametrize(("groups", "device"), [("", "open /dev/fb0"), ("-G video", "take /dev/tty0")])
+@pytest.mark.parametrize(("groups", "device"), [("", "open /dev/dri/card0"), ("-G video", "take /dev/tty0")])
 def test_a_forbidden_device_is_named(stopped, groups, device):
     status, output = stopped.attempt(f"runuser -u tester -g tester {groups} -- wsconsd")
     assert status == 1

@@ -75,9 +75,11 @@ GROUPS = {
             "turn the picture clockwise by 0, 90, 180 or 270",
             unset="as the kernel does",
         ),
-        _switch("hardware-scrolling", "scroll by panning, where the display can"),
-        Setting("blank-after", "SECONDS", values.seconds(_DAY), "blank an idle display; 0 is never"),
-        Setting("power-down-after", "SECONDS", values.seconds(_DAY), "turn an idle display off; 0 is never"),
+        *_reloading(
+            _switch("hardware-scrolling", "scroll by panning, where the display can"),
+            Setting("blank-after", "SECONDS", values.seconds(_DAY), "blank an idle display; 0 is never"),
+            Setting("power-down-after", "SECONDS", values.seconds(_DAY), "turn an idle display off; 0 is never"),
+        ),
     ],
     "Consoles": [
         _number("consoles", "N", "number of consoles", 1, MAX_CONSOLES, "how many there are", preset="4"),

@@ -122,7 +122,7 @@ class Calls:
         except UnicodeEncodeError as error:
             lacking = error.object[error.start]
             raise OSError(errno.EILSEQ, f"{terminal.encoding} has no {lacking!r} (use a UTF-8 console)") from None
-        self._screen.pacer.hurry()
+        self._screen.wake()
         self._daemon.view.settle()
         console.send(data, request.user)
         return Answer()
@@ -151,6 +151,6 @@ class Calls:
             raise OSError(errno.EINVAL, "keys need an attached console")
         if len(text := request.get("text", str)) > _MAX_KEYS:
             raise OSError(errno.EMSGSIZE, f"keys come {_MAX_KEYS} at a time (send them in parts)")
-        self._screen.pacer.hurry()
+        self._screen.wake()
         self._attachments[request.client].take_keys(text, request.user)
         return Answer()

@@ -12,7 +12,6 @@ if TYPE_CHECKING:
     from wscons._keymaps import Keymap
 
 _layout_of = attrgetter("layout", "layout_variant", "layout_options", "keyboard_model")
-_fonts_of = attrgetter("font", "font_size", "fallback_fonts")
 
 
 def _keymap_of(settings: Settings) -> Keymap:
@@ -35,14 +34,13 @@ def reload(daemon: Daemon) -> list[str]:
     changed = [each for each in daemon.consoles if new.profiles[each.number] != old.profiles[each.number]]
     for console in changed:
         daemon.screen.require_room(new.profiles[console.number])
-    if _fonts_of(new) != _fonts_of(old):
-        daemon.fonts.reconfigure(new)
+    daemon.fonts.reconfigure(new)
 
     daemon.settings, daemon.bell.kind, daemon.consoles.system.bindings = new, new.bell, new.bindings
     for console in changed:
         console.trusted_profile = new.profiles[console.number]
         console.adopt(console.trusted_profile)
-    daemon.screen.fit()
+    daemon.screen.adopt(new)
     if controls.has_keyboard:
         controls.keyboard.repeat_delay, controls.keyboard.repeat_rate = new.repeat_delay, new.repeat_rate
         if keymap:

@@ -127,7 +127,7 @@ MODES = [
     Mode("?6",    "DECOM",   "Positions count from the margins",         "grid.origin_mode", modes.switch_origin),
     Mode("?7",    "DECAWM",  "Wrap at the right margin",                 "grid.autowrap"),
     Mode("?9",    "",        "Report presses of mouse buttons",          "mouse_tracking", exclusive=True),
-    Mode("?12",   "",        "Blinking cursor; recorded, drawn steady",  "cursor_blinks"),
+    Mode("?12",   "",        "Blinking cursor",                          "cursor_blinks"),
     Mode("?25",   "DECTCEM", "Show the cursor",                          "cursor_visible"),
     Mode("?40",   "",        "Allow DECCOLM",                            "column_switch_allowed"),
     Mode("?45",   "",        "BS wraps to the row above",                "grid.reverse_wrap"),

@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from wscons._keymaps.files import read_text
+from wscons._textfiles import read_text
 
 
 class Process(NamedTuple):

@@ -37,7 +37,7 @@ def _save_rows(terminal: Terminal, rows: Iterable[int]) -> Iterator[bytes]:
 def _load_row(terminal: Terminal, y: int, read: Callable[[int], bytes]) -> None:
     count, wrapped = _ROW_HEADER.unpack(read(_ROW_HEADER.size))
     cells = read(count * _CELL_BYTES)
-    if len(cells) != count * _CELL_BYTES or not lib.ws_line_load(terminal.grid, y, cells, count, wrapped):  # type: ignore[operator]
+    if len(cells) != count * _CELL_BYTES or not lib.ws_line_load(terminal.grid, y, cells, count, wrapped):
         raise ValueError("a row is damaged")
 
 
@@ -50,7 +50,7 @@ def save_screen(terminal: Terminal, extra: dict[str, Any]) -> bytes:
         "grid": dict(zip(_OF_THE_GRID, attrgetter(*_OF_THE_GRID)(grid), strict=True)),
         "modes": dict(zip(_OF_THE_TERMINAL, attrgetter(*_OF_THE_TERMINAL)(terminal), strict=True)),
         "alternate_screen": terminal.alternate_screen,
-        "tab_stops": [x for x, is_stop in enumerate(grid.tab_stops[0 : grid.cols]) if is_stop],  # type: ignore[index]
+        "tab_stops": [x for x, is_stop in enumerate(grid.tab_stops[0 : grid.cols]) if is_stop],
         "palette": None if terminal.palette == terminal.dialect.palette else terminal.palette,
         "cursor_shape": terminal.cursor_shape.name,
         "charsets": [terminal.charsets, terminal.active_charset],

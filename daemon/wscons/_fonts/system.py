@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from wscons._fonts.naming import WIDEST_CODESET
+from wscons._textfiles import read_variables
 
 ROOT = Path("/")
 
@@ -15,8 +16,6 @@ def system_fonts() -> Iterator[str]:
     for file in "etc/vconsole.conf", "etc/default/console-setup":
         if not os.path.exists(ROOT / file):
             continue
-        from wscons._keymaps.files import read_variables  # its package is slow to import
-
         variables = read_variables(ROOT / file)
         # console-setup takes a list, to be merged.
         yield from variables.get("FONT", "").split()[:1]

@@ -8,9 +8,9 @@ from pathlib import Path
 from wscons._errors import UserError, cause
 from wscons._keymaps import kmaz
 from wscons._keymaps.builtin import BUILTIN
-from wscons._keymaps.files import decode, read_regular_file
 from wscons._keymaps.keymap import Keymap, LayoutNames
 from wscons._keymaps.system import overlay, system_layout
+from wscons._textfiles import decode, read_regular_file
 
 log = logging.getLogger(__name__)
 

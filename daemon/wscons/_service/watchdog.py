@@ -24,7 +24,7 @@ class Watchdog:
         self._beats = 0
         if not limit:
             manager.tell("WATCHDOG_USEC=0")
-        elif not self._die_in(_TO_START_OR_STOP * limit):
+        elif not lib.ws_die_in(_TO_START_OR_STOP * limit):
             log.warning("the kernel gives no timer, so a daemon that hangs must be killed by hand")
 
     def start(self) -> None:
@@ -35,13 +35,10 @@ class Watchdog:
     def stop(self) -> None:
         self._timer.cancel()
         if self._limit:
-            self._die_in(_TO_START_OR_STOP * self._limit)
-
-    def _die_in(self, seconds: int) -> bool:
-        return bool(lib.ws_die_in(seconds))  # type: ignore[operator]
+            lib.ws_die_in(_TO_START_OR_STOP * self._limit)
 
     def _beat(self) -> None:
-        self._die_in(self._limit)
+        lib.ws_die_in(self._limit)
         self._timer.start(_BEAT)
         self._beats += 1
         if self._beats % _BEATS_A_PING == 0:
