@@ -1,12 +1,12 @@
 """The command line of wsconsd."""
 
+import gc
 import logging
 import sys
 
 from wscons._cli import common
 from wscons._config import flags
 from wscons._config.loading import Machine, with_problems
-from wscons._daemon.daemon import Daemon
 from wscons._daemon.settings import Settings
 from wscons._errors import UserError
 from wscons._service.manager import Manager
@@ -27,6 +27,10 @@ def parse_settings(arguments: list[str], machine: Machine | None = None) -> Sett
 
 def serve(settings: Settings) -> int:
     """The machine's configuration never keeps the console from coming up."""
+    from wscons._daemon.daemon import Daemon
+
+    gc.freeze()  # modules last for ever, so no collection need look at them again
+    gc.enable()
     manager = Manager()
     daemon = Daemon(settings, manager)
     try:
@@ -39,6 +43,7 @@ def serve(settings: Settings) -> int:
 
 
 def main() -> int:
+    gc.disable()  # until the imports are over: they make no garbage
     logging.basicConfig(format="wsconsd: %(message)s", level=logging.INFO)
     return common.run("wsconsd", lambda: serve(parse_settings(sys.argv[1:])))
 

@@ -1,7 +1,7 @@
 """The dialects. Each module here holds one, as DIALECT, and is found by its name."""
 
 import importlib
-import pkgutil
+import os
 
 from wscons._emulator.dialect import Dialect
 from wscons._errors import UserError
@@ -10,7 +10,9 @@ DEFAULT = "xterm"
 
 
 def names() -> list[str]:
-    return sorted(module.name.replace("_", "-") for module in pkgutil.iter_modules(__path__))
+    # pkgutil would import inspect, which alone takes a tenth of the daemon's start.
+    files = (file for file in os.listdir(__path__[0]) if file.endswith(".py") and file[0].isalpha())
+    return sorted(file.removesuffix(".py").replace("_", "-") for file in files)
 
 
 def find(name: str) -> Dialect:
