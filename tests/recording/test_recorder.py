@@ -1,7 +1,6 @@
 import errno
 import os
 import random
-import shutil
 import signal
 import stat
 import subprocess
@@ -205,13 +204,13 @@ def test_the_beginning_is_written_again_when_the_log_directory_is_replaced(start
 
 
 def test_a_disk_that_fills_up_loses_nothing_once_there_is_room(start, log, problems, monkeypatch):
-    def copy_a_little(source, target, _size):
+    def copy_a_little(source, target):
         target.write(source.read(7))
         raise OSError(errno.ENOSPC, "full")
 
     recorder = start()
     with monkeypatch.context() as patch:
-        patch.setattr(shutil, "copyfileobj", copy_a_little)
+        patch.setattr("wscons._recording.archive._copy", copy_a_little)
         for line in numbered(3):
             write(recorder, line)
     write(recorder)

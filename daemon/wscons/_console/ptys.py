@@ -14,6 +14,10 @@ OPEN_FLAGS = os.O_NOCTTY | os.O_NONBLOCK | os.O_CLOEXEC
 _TIME_SLICE = 0.004  # seconds that one source may keep keys and the other sources waiting
 _DRAIN_LIMIT = 0.5
 _KERNEL_BUFFER = 128 * 1024  # more than a pty can hold
+_LARGEST_READ, _SMALLEST_READ, _FLOOD_READ = 16 * 1024, 64, 2048
+
+# By master, while a flood lasts whose bytes are so costly (resets, say) that a whole read would overrun the slice.
+_read_sizes: dict[int, int] = {}
 
 
 def open_pty() -> tuple[int, int]:
@@ -65,11 +69,19 @@ def open_slave(master: int, access: int) -> int:
 
 def pump(master: int, deliver: Callable[[bytes], None], *, everything: bool = False) -> None:
     """Delivers output for one time slice. With `everything` the slice is long enough for all but a hostile flood."""
-    deadline, left = time.monotonic() + (_DRAIN_LIMIT if everything else _TIME_SLICE), _KERNEL_BUFFER
-    while left > 0 and time.monotonic() < deadline:
+    now, left, size = time.monotonic(), _KERNEL_BUFFER, _read_sizes.pop(master, _LARGEST_READ)
+    deadline = now + (_DRAIN_LIMIT if everything else _TIME_SLICE)
+    while left > 0 and now < deadline:
         try:
-            data = os.read(master, _KERNEL_BUFFER)
+            data = os.read(master, size)
         except OSError:  # nothing to read, or no slave is open
             return
         left -= len(data)
         deliver(data)
+        began, now = now, time.monotonic()
+        if now - began > _TIME_SLICE and len(data) >= min(size, _FLOOD_READ):
+            size = max(_SMALLEST_READ, len(data) // 8)
+        elif size < _LARGEST_READ and now - began < _TIME_SLICE / 4:
+            size *= 2
+    if size < _LARGEST_READ:
+        _read_sizes[master] = size

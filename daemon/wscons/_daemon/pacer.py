@@ -41,4 +41,6 @@ class Pacer:
             self._terminal().synchronized = False  # the program has died or forgotten
         self._held_since = None
         self._draw()
-        self._not_before = start + max(FRAME, 2 * (time.monotonic() - start))
+        # Timers are always a little late, which must not add up to fewer frames.
+        due = self._not_before if 0 <= start - self._not_before < FRAME / 2 else start
+        self._not_before = max(due + FRAME, start + 2 * (time.monotonic() - start))

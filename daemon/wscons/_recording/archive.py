@@ -5,15 +5,22 @@ mount or be unmounted at any time.
 """
 
 import os
-import shutil
 import time
 from contextlib import suppress
 from pathlib import Path
+from typing import BinaryIO
 
 from wscons._recording import layout
 from wscons._recording.limits import Limits, footprint
 
 SYNC_INTERVAL = 1.0
+_BLOCK = 256 * 1024
+
+
+def _copy(source: BinaryIO, target: BinaryIO) -> None:
+    """shutil has this too, but is slow to import."""
+    while block := source.read(_BLOCK):
+        target.write(block)
 
 
 class Archive:
@@ -76,7 +83,7 @@ class Archive:
         with open(fd, "rb") as original, open(target, "ab", opener=layout.open_private) as copy:
             self._unsynced.add(target)
             original.seek(copy.tell())
-            shutil.copyfileobj(original, copy, 1 << 20)
+            _copy(original, copy)
 
     def _sync(self) -> None:
         self._next_sync = time.monotonic() + SYNC_INTERVAL

@@ -7,7 +7,6 @@ Only the last thread ever waits for the disk.
 
 import errno
 import time
-import uuid
 from collections.abc import Callable
 from pathlib import Path
 
@@ -15,7 +14,7 @@ from wscons._emulator.dialect import Size
 from wscons._emulator.terminal import Profile
 from wscons._errors import UserError, cause
 from wscons._recording.archive import Archive
-from wscons._recording.backlog import Backlog
+from wscons._recording.backlog import Backlog, joined
 from wscons._recording.claim import Claim
 from wscons._recording.clocks import read_clocks
 from wscons._recording.feed import Feed
@@ -58,7 +57,7 @@ class Recorder:
             raise UserError(f"a boot cannot be kept in {boot_limit} bytes", f"allow {MIN_BOOT_LIMIT} or more")
         if self._log_dir == self._spool_dir:
             raise UserError(f"{log_dir} is the spool", "choose another --log-dir")
-        self._boot_id = uuid.UUID(boot_id or current_boot_id()).hex
+        self._boot_id = bytes.fromhex((boot_id or current_boot_id()).replace("-", "")).hex()
         limits = Limits(boot_limit, total_limit or max(DEFAULT_TOTAL_LIMIT, 4 * boot_limit))
         self._largest_piece = min(MAX_DATA, limits.segment // 2)
         self._problems, self._backlog = Problems(on_problem), Backlog()
@@ -160,7 +159,7 @@ class Recorder:
 
     def _update_spool(self, _last: bool) -> Rest:
         try:
-            self._spool.write(self._backlog.take())
+            self._spool.write(joined(self._backlog.take(), self._largest_piece))
         except OSError as error:
             self._problems.begin("spool", f"cannot record in {self._spool_dir}: {cause(error)} (make room there)")
         else:

@@ -1,0 +1,25 @@
+import os
+from types import SimpleNamespace
+
+from wscons._console import ptys
+
+
+def test_reads_shrink_while_their_bytes_are_costly_and_grow_back(monkeypatch):
+    clock, sizes = SimpleNamespace(now=0.0, per_byte=1e-5), []
+    monkeypatch.setattr(ptys, "time", SimpleNamespace(monotonic=lambda: clock.now))
+    receiver, sender = os.pipe2(os.O_NONBLOCK)
+    os.write(sender, bytes(60_000))
+
+    def deliver(data):
+        sizes.append(len(data))
+        clock.now += len(data) * clock.per_byte
+
+    for _ in range(10):
+        ptys.pump(receiver, deliver)
+    assert sizes[-1] * clock.per_byte <= 0.004
+    clock.per_byte = 0
+    ptys.pump(receiver, deliver)
+    assert max(sizes[10:]) == 16384
+    assert sum(sizes) == 60_000
+    os.close(receiver)
+    os.close(sender)
