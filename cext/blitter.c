@@ -178,7 +178,8 @@ static bool draw_cell(ws_blitter *blitter, ws_cell cell, int column)
         pair = (ws_colours){cell.style, pair.paper, cursor_shade};
 
     int width = blitter->cell_width * (flags & WS_WIDE ? 2 : 1);
-    ws_stamp stamp = {blitter->atlas + glyph->address - 1, width, blitter->cell_height, pair.ink.pixel, pair.paper.pixel};
+    const uint8_t *coverage = blitter->atlas + glyph->address - 1;
+    ws_stamp stamp = {coverage, width, blitter->cell_height, pair.ink.pixel, pair.paper.pixel};
     uint32_t *corner = blitter->strip + column * blitter->cell_width;
     if (glyph->is_soft && blitter->surface->bits_per_pixel >= 8) /* fewer colours would only give fringes */
         draw_soft_glyph(blitter, corner, stamp, pair);

@@ -128,7 +128,9 @@ void ws_scroll(ws_grid *grid, int top, int count)
             swap_between_margins(grid, line_at(grid, y), line_at(grid, y + step * gap));
     }
     int opened = count > 0 ? top + height - gap : top;
-    for (int y = opened; y < opened + gap; y++)
+    if (whole_rows)
+        ws_erase_rows(grid, opened, opened + gap);
+    for (int y = opened; !whole_rows && y < opened + gap; y++)
         ws_erase_cells(grid, y, grid->left, grid->right + 1);
 }
 

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "internal.h"
+#include "vectors.h"
 
 static void page_free(ws_page *page)
 {
@@ -14,7 +15,7 @@ static bool page_init(ws_page *page, int cols, int rows)
 {
     page->origin = 0;
     page->lines = calloc((size_t)rows, sizeof(ws_line));
-    page->storage = calloc((size_t)cols * (size_t)rows, sizeof(ws_cell));
+    page->storage = calloc((size_t)cols * (size_t)rows + GROUP, sizeof(ws_cell)); /* split() reads whole groups */
     if (!page->lines || !page->storage)
         return false;
     for (int y = 0; y < rows; y++)

@@ -5,84 +5,93 @@
 #include "internal.h"
 #include "vectors.h"
 
-/* A packed row is these tags, some with a value after them. Any lower byte is a cell with that character. */
-enum { END = 0xfa, END_WRAPPED, TAIL, SHORT_TEXT, LONG_TEXT, STYLE, LONGEST_CELL = 2 * (1 + sizeof(uint64_t)) };
+/* After this come the characters, and then where each style starts, and what it is. */
+typedef struct {
+    uint16_t room; /* in bytes, so that a new row can mostly take over an old one's memory */
+    uint16_t count, styles;
+    uint8_t character_size; /* 1, 2 or 8: what the largest needs */
+    bool wrapped;
+    uint8_t data[];
+} packed_row;
 
-/* Before them comes a byte that tells the room for them, so that a new row can mostly take over an old one's. */
-enum { ROOM_UNIT = 32, SLACK = 160 };
+enum { STYLE_SIZE = sizeof(uint16_t) + sizeof(uint64_t), ROOM_UNIT = 32, SLACK = 160 };
 
-static inline uint8_t *put(uint8_t *to, uint8_t tag, const void *value, size_t size)
+/* NULL if memory is short, and then the row is kept as an empty one. */
+static packed_row *make_room(uint8_t **slot, size_t size)
 {
-    *to = tag;
-    memcpy(to + 1, value, size);
-    return to + 1 + size;
+    packed_row *row = (packed_row *)*slot;
+    if (!row || size > row->room || size + SLACK < row->room) {
+        size_t room = (size / ROOM_UNIT + 1) * ROOM_UNIT;
+        free(row);
+        if ((row = malloc(sizeof *row + room)))
+            row->room = (uint16_t)room;
+        *slot = (uint8_t *)row;
+    }
+    return row;
 }
 
-/* `style` is the one in force. */
-static inline uint8_t *pack_cell(uint8_t *to, const ws_cell *cell, uint64_t *style)
+static inline uint8_t *put(uint8_t *to, const void *value, size_t size)
 {
-    if (cell->style != *style) {
-        if (cell->style & FLAG(WS_TAIL)) {
-            *to = TAIL;
-            return to + 1;
-        }
-        uint64_t narrow = cell->style & ~FLAG(WS_WIDE);
-        if (narrow != *style)
-            to = put(to, STYLE, &narrow, sizeof narrow);
-        *style = narrow;
-    }
-    if (cell->text < END) {
-        *to = (uint8_t)cell->text;
-        return to + 1;
-    }
-    if (cell->text <= UINT16_MAX)
-        return put(to, SHORT_TEXT, &(uint16_t){(uint16_t)cell->text}, sizeof(uint16_t));
-    return put(to, LONG_TEXT, &cell->text, sizeof cell->text);
+    memcpy(to, value, size);
+    return to + size;
 }
 
-static size_t pack(const ws_line *line, uint8_t *start)
+static uint8_t *pack_characters(uint8_t *restrict to, const ws_line *line, const uint16_t *codes, size_t size)
 {
-    uint8_t *to = start;
+    size_t count = (size_t)line->used;
+    if (size == 2)
+        return put(to, codes, 2 * count);
+    /* There is room for whole groups, and a loop over those has no ragged end. */
+    for (size_t group = 0; size == 1 && group < count; group += GROUP)
+        for (size_t x = group; x < group + GROUP; x++)
+            to[x] = (uint8_t)codes[x];
+    for (size_t x = 0; size == 8 && x < count; x++)
+        put(to + 8 * x, &(uint64_t){text_or_tail(line->cells[x])}, 8);
+    return to + size * count;
+}
+
+static void pack(const ws_line *line, uint8_t **slot)
+{
+    uint16_t codes[WS_MAX_SIDE], starts[WS_MAX_SIDE];
+    size_t count = (size_t)line->used, styles;
+    uint64_t bits = ws_loops.split(line->cells, count, codes, starts, &styles);
+    size_t size = bits <= UINT8_MAX ? 1 : bits <= UINT16_MAX ? 2 : 8;
+    packed_row *row = make_room(slot, size * count + STYLE_SIZE * styles);
+    if (!row)
+        return;
+    *row = (packed_row){row->room, (uint16_t)count, (uint16_t)styles, (uint8_t)size, line->wrapped};
+    uint8_t *to = pack_characters(row->data, line, codes, size);
+    for (size_t i = 0; i < styles; i++) {
+        to = put(to, &starts[i], sizeof *starts);
+        to = put(to, &(uint64_t){look(line->cells[starts[i]])}, sizeof(uint64_t));
+    }
+}
+
+static uint64_t number_at(const uint8_t *from, size_t size)
+{
+    uint16_t two;
+    uint64_t eight;
+    return size == 1 ? *from : size == 2 ? *(uint16_t *)memcpy(&two, from, 2) : *(uint64_t *)memcpy(&eight, from, 8);
+}
+
+static void unpack(const packed_row *row, ws_line *line)
+{
+    size_t size = row->character_size;
+    const uint8_t *next = row->data + size * row->count, *end = next + STYLE_SIZE * row->styles;
     uint64_t style = 0;
-    for (const ws_cell *cell = line->cells, *end = cell + line->used; cell < end;) {
-        size_t plain = cell->text < 0x80 ? ws_loops.pack(to, cell, (size_t)(end - cell), style) : 0;
-        to += plain, cell += plain;
-        for (int left = min(PACKED_AT_ONCE, (int)(end - cell)); left > 0; left--)
-            to = pack_cell(to, cell++, &style);
-    }
-    *to++ = line->wrapped ? END_WRAPPED : END;
-    return (size_t)(to - start);
-}
-
-static inline const uint8_t *take(const uint8_t *from, void *value, size_t size)
-{
-    memcpy(value, from, size);
-    return from + size;
-}
-
-static void unpack(const uint8_t *from, ws_line *line)
-{
-    ws_cell *to = line->cells;
-    uint64_t style = 0;
-    uint8_t tag;
-    while ((tag = *from++) != END && tag != END_WRAPPED) {
-        uint16_t short_text = tag;
-        if (tag == STYLE) {
-            from = take(from, &style, sizeof style);
-        } else if (tag == TAIL) {
-            to[-1].style |= FLAG(WS_WIDE);
-            *to++ = (ws_cell){0, style | FLAG(WS_TAIL)};
-        } else if (tag == LONG_TEXT) {
-            from = take(from, &to->text, sizeof to->text);
-            to++->style = style;
-        } else {
-            if (tag == SHORT_TEXT)
-                from = take(from, &short_text, sizeof short_text);
-            *to++ = (ws_cell){short_text, style};
+    for (size_t x = 0; x < row->count; x++) {
+        if (next < end && number_at(next, 2) == x) {
+            style = number_at(next + 2, 8);
+            next += STYLE_SIZE;
+        }
+        line->cells[x] = (ws_cell){number_at(row->data + size * x, size), style};
+        if (line->cells[x].text == TAIL_CODE) {
+            line->cells[x - 1].style |= FLAG(WS_WIDE);
+            line->cells[x] = (ws_cell){0, style | FLAG(WS_TAIL)};
         }
     }
-    line->used = (int)(to - line->cells);
-    line->wrapped = tag == END_WRAPPED;
+    line->used = row->count;
+    line->wrapped = row->wrapped;
 }
 
 void ws_history_push(ws_history *history, const ws_line *line)
@@ -90,25 +99,16 @@ void ws_history_push(ws_history *history, const ws_line *line)
     history->total++;
     if (!history->limit)
         return;
-    uint8_t packed[WS_MAX_SIDE * LONGEST_CELL + 1], **slot = &history->rows[history->next];
-    size_t size = pack(line, packed);
-    if (!*slot || size > **slot * (size_t)ROOM_UNIT || size + SLACK < **slot * (size_t)ROOM_UNIT) {
-        size_t units = size / ROOM_UNIT + 1;
-        free(*slot);
-        if ((*slot = malloc(1 + units * ROOM_UNIT))) /* short of memory, the row is kept as an empty one */
-            **slot = (uint8_t)(units < UINT8_MAX ? units : UINT8_MAX);
-    }
-    if (*slot)
-        memcpy(*slot + 1, packed, size);
+    pack(line, &history->rows[history->next]);
     history->next = history->next + 1 < history->limit ? history->next + 1 : 0;
     history->count = min(history->count + 1, history->limit);
 }
 
 const ws_line *ws_history_row(ws_history *history, int rows_back)
 {
-    static const uint8_t empty[] = {END};
+    static const packed_row empty = {0};
     const uint8_t *row = history->rows[(history->next + history->limit - rows_back) % history->limit];
-    unpack(row ? row + 1 : empty, &history->unpacked);
+    unpack(row ? (const packed_row *)row : &empty, &history->unpacked);
     return &history->unpacked;
 }
 

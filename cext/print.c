@@ -69,40 +69,47 @@ static inline void put(ws_cell *cells, uint32_t code, int width, uint64_t pen)
         cells[1] = (ws_cell){0, pen | FLAG(WS_TAIL)};
 }
 
-/* The length of an ASCII graphic or a well-formed character of two or three bytes, or 0. Reads three. */
-static inline int decode_easy(const ws_grid *grid, const uint8_t *at, uint32_t *code)
-{
-    uint32_t first = at[0], second = at[1] ^ 0x80u, third = at[2] ^ 0x80u;
-    if (first < 0xe0) {
-        *code = first < 0x80 ? grid->charmap[first] : (first & 0x1f) << 6 | second;
-        return first >= 0xc2 && second < 0x40 ? 2 : is_ascii_graphic(at[0]);
-    }
-    *code = (first & 0xf) << 12 | second << 6 | third;
-    return first < 0xf0 && (second | third) < 0x40 && *code >= 0x800 && (*code & 0xf800) != 0xd800 ? 3 : 0;
-}
-
 /* A short cut for most text that is not ASCII. It stops at anything that takes thought, and returns where. */
 const uint8_t *ws_print_easy_utf8(ws_grid *grid, const uint8_t *at, const uint8_t *end)
 {
     if (!overwrites_in_place(grid) || grid->left == grid->right)
         return at;
     ws_line *line = line_at(grid, grid->y);
-    ws_cell *cells = line->cells;
-    int x = grid->x, limit = right_limit(grid), length, width;
-    if (cells[x].style & FLAG(WS_TAIL))
+    ws_cell *cell = line->cells + grid->x;
+    if (cell->style & FLAG(WS_TAIL))
         return at;
+    /* No character has more cells than bytes, so this keeps short of the last column. Each may read three bytes. */
+    ptrdiff_t room = right_limit(grid) - grid->x - 1;
+    const uint8_t *stop = at + (end - at - 2 < room ? end - at - 2 : room);
     uint64_t pen = grid->pen;
-    uint32_t code, last = grid->last_printed;
-    for (; x + 2 <= limit && end - at >= 3; at += length, x += width, last = code) {
-        if (!(length = decode_easy(grid, at, &code)) || (width = ws_width(code)) <= 0)
-            break;
-        put(cells + x, code, width, pen);
+    while (at < stop) {
+        uint32_t first = at[0], second = at[1] ^ 0x80u, code;
+        if (first < 0x80) {
+            if (!is_ascii_graphic(*at))
+                break;
+            *cell++ = (ws_cell){grid->charmap[first], pen};
+            at++;
+        } else if (first < 0xe0) {
+            if (first < 0xc2 || second >= 0x40 || ws_width(code = (first & 0x1f) << 6 | second) != 1)
+                break;
+            *cell++ = (ws_cell){code, pen};
+            at += 2;
+        } else {
+            uint32_t third = at[2] ^ 0x80u;
+            code = (first & 0xf) << 12 | (second & 0x3f) << 6 | (third & 0x3f);
+            int width = ws_width(code);
+            if (first >= 0xf0 || (second | third) >= 0x40 || code < 0x800 || code >> 11 == 0xd800 >> 11 || width <= 0)
+                break;
+            put(cell, code, width, pen);
+            cell += width;
+            at += 3;
+        }
     }
-    if (x > grid->x) {
-        cells[x].style &= ~FLAG(WS_TAIL); /* its left half is gone */
-        line->used = max(line->used, x);
-        grid->x = x;
-        grid->last_printed = last;
+    if (cell > line->cells + grid->x) {
+        cell->style &= ~FLAG(WS_TAIL); /* its left half is gone */
+        grid->last_printed = (uint32_t)(cell[-1].text ? cell[-1].text : cell[-2].text);
+        grid->x = (int)(cell - line->cells);
+        line->used = max(line->used, grid->x);
     }
     return at;
 }

@@ -280,15 +280,20 @@ static inline const uint8_t *scan_simple_csi(ws_scanner *scanner, const ws_table
     return NULL;
 }
 
-/* A short cut for text that changes colour at every character. False leaves it to ws_print_ascii(). */
-static inline bool print_one(ws_grid *grid, uint8_t byte)
+/* A short cut for a run that neither reaches the margin nor cuts a wide character. False leaves it unprinted. */
+static inline bool print_in_place(ws_grid *grid, const uint8_t *bytes, ptrdiff_t count)
 {
     ws_line *line = line_at(grid, grid->y);
-    int x = grid->x;
-    if (x >= grid->right || !overwrites_in_place(grid) || line->cells[x].style & FLAG(WS_WIDE | WS_TAIL))
+    ws_cell *cells = line->cells + grid->x;
+    if (count > grid->right - grid->x || !overwrites_in_place(grid) ||
+        (cells[0].style | cells[count].style) & FLAG(WS_TAIL))
         return false;
-    line->cells[x] = (ws_cell){grid->last_printed = grid->charmap[byte], grid->pen};
-    line->used = max(line->used, grid->x = x + 1);
+    line->used = max(line->used, grid->x += (int)count);
+    grid->last_printed = bytes[count - 1];
+    if (count == 1)
+        *cells = (ws_cell){*bytes, grid->pen};
+    else
+        ws_loops.spread(cells, bytes, (size_t)count, grid->pen);
     return true;
 }
 
@@ -302,9 +307,8 @@ static inline const uint8_t *scan_ground(ws_scanner *scanner, const ws_table *ta
         if (is_ascii_graphic(byte)) {
             if (at < end && is_ascii_graphic(*at))
                 at = ws_loops.skip_graphics(at, end);
-            else if (print_one(grid, byte))
-                continue;
-            ws_print_ascii(grid, start, (size_t)(at - start), plain_ascii);
+            if (!plain_ascii || !print_in_place(grid, start, at - start))
+                ws_print_ascii(grid, start, (size_t)(at - start), plain_ascii);
         } else if (byte == ESC) {
             if (at == end || *at != '[' || !(past = scan_simple_csi(scanner, table, grid, at + 1, end))) {
                 begin_escape(scanner);

@@ -3,19 +3,20 @@
 
 #include "scanner.h"
 
-static size_t pack(uint8_t *bytes, const ws_cell *cells, size_t count, uint64_t style)
+static uint64_t split(const ws_cell *cells, size_t count, uint16_t *codes, uint16_t *starts, size_t *styles)
 {
-    size_t done = 0;
-    for (; done + PACKED_AT_ONCE <= count; done += PACKED_AT_ONCE) {
-        uint64_t unfit = 0;
-        for (size_t i = done; i < done + PACKED_AT_ONCE; i++) {
-            unfit |= cells[i].text >> 7 | (cells[i].style ^ style);
-            bytes[i] = (uint8_t)cells[i].text;
+    uint64_t bits = 0, last = 0;
+    uint16_t *next = starts;
+    for (size_t x = 0; x < (count + GROUP - 1) / GROUP * GROUP; x++) {
+        codes[x] = (uint16_t)text_or_tail(cells[x]);
+        bits |= cells[x].text;
+        if (look(cells[x]) != last && x < count) {
+            last = look(cells[x]);
+            *next++ = (uint16_t)x;
         }
-        if (unfit)
-            break;
     }
-    return done;
+    *styles = (size_t)(next - starts);
+    return bits;
 }
 
 static inline void expand(uint32_t *restrict to, int pitch, ws_stamp stamp, int width)
@@ -48,7 +49,8 @@ ws_vectors ws_loops;
 
 const char *ws_use_vectors(bool wanted)
 {
-    static const ws_vectors portable = {"portable", skip_graphics, spread, pack, ws_expand_portably, ws_blend_portably};
+    static const ws_vectors portable = {"portable", skip_graphics, spread, split,
+                                        ws_expand_portably, ws_blend_portably};
     const ws_vectors *best = ws_avx2() ? ws_avx2() : ws_neon();
     ws_loops = wanted && best ? *best : portable;
     return ws_loops.name;

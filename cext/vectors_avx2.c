@@ -7,18 +7,13 @@
 
 #define AVX2 __attribute__((target("avx2")))
 
-AVX2 static inline __m256i load(const void *from) { return _mm256_loadu_si256(from); }
 AVX2 static inline void store(void *to, __m256i value) { _mm256_storeu_si256(to, value); }
-AVX2 static inline __m256i two_cells(int64_t text, uint64_t style)
-{
-    return _mm256_setr_epi64x(text, (int64_t)style, text, (int64_t)style);
-}
 
 AVX2 static const uint8_t *skip_graphics_avx2(const uint8_t *at, const uint8_t *end)
 {
     for (; end - at >= 32; at += 32) {
         /* Adding 1 makes DEL negative, as the high bytes are. */
-        __m256i raised = _mm256_add_epi8(load(at), _mm256_set1_epi8(1));
+        __m256i raised = _mm256_add_epi8(_mm256_loadu_si256((const void *)at), _mm256_set1_epi8(1));
         unsigned others = ~(unsigned)_mm256_movemask_epi8(_mm256_cmpgt_epi8(raised, _mm256_set1_epi8(0x20)));
         if (others)
             return at + __builtin_ctz(others);
@@ -42,27 +37,48 @@ AVX2 static void spread_avx2(ws_cell *cells, const uint8_t *bytes, size_t count,
         spread(cells, bytes, count, style);
         return;
     }
-    __m256i blanks = two_cells(0, style);
+    __m256i blanks = _mm256_setr_epi64x(0, (int64_t)style, 0, (int64_t)style);
     for (size_t i = 0; i + 4 < count; i += 4)
         spread_four(cells + i, bytes + i, blanks);
     spread_four(cells + count - 4, bytes + count - 4, blanks);
 }
 
-AVX2 static size_t pack_avx2(uint8_t *bytes, const ws_cell *cells, size_t count, uint64_t style)
+AVX2 static inline __m256i four_apart(const ws_cell *cells)
 {
-    __m256i blanks = two_cells(0, style), unfit = two_cells(~0x7f, UINT64_MAX);
-    size_t done = 0;
-    for (; done + PACKED_AT_ONCE <= count; done += PACKED_AT_ONCE, cells += PACKED_AT_ONCE) {
-        __m256i a = load(cells) ^ blanks, b = load(cells + 2) ^ blanks;
-        __m256i c = load(cells + 4) ^ blanks, d = load(cells + 6) ^ blanks;
-        if (!_mm256_testz_si256(a | b | c | d, unfit))
-            break;
-        /* The low half gathers the even cells, and the high half the odd ones. */
-        __m256i text = a | _mm256_slli_epi64(b, 16) | _mm256_slli_epi64(c, 32) | _mm256_slli_epi64(d, 48);
-        __m128i odd = _mm_slli_epi64(_mm256_extracti128_si256(text, 1), 8);
-        _mm_storel_epi64((void *)(bytes + done), _mm256_castsi256_si128(text) | odd);
+    __m256i low = _mm256_castsi128_si256(_mm_loadu_si128((const void *)cells));
+    return _mm256_inserti128_si256(low, _mm_loadu_si128((const void *)(cells + 4)), 1);
+}
+
+/* Which of eight words equal the one before. `carried` brings the last of them to the next call. */
+AVX2 static inline __m256i repeats(__m256i words, __m256i *carried)
+{
+    __m256i turned = _mm256_permutevar8x32_epi32(words, _mm256_setr_epi32(7, 0, 1, 2, 3, 4, 5, 6));
+    __m256i before = _mm256_blend_epi32(turned, *carried, 1);
+    *carried = turned;
+    return _mm256_cmpeq_epi32(words, before);
+}
+
+AVX2 static uint64_t split_avx2(const ws_cell *cells, size_t count, uint16_t *codes, uint16_t *starts, size_t *styles)
+{
+    __m256i bits = {0}, carried_low = {0}, carried_high = {0};
+    uint16_t *next = starts;
+    for (size_t x = 0; x < count; x += GROUP) {
+        __m256i a = four_apart(cells + x), b = four_apart(cells + x + 1);
+        __m256i c = four_apart(cells + x + 2), d = four_apart(cells + x + 3);
+        bits |= a | b | c | d;
+        /* Sorts the 32-bit words by their place in a cell. */
+        __m256i text = _mm256_unpacklo_epi64(_mm256_unpacklo_epi32(a, b), _mm256_unpacklo_epi32(c, d));
+        __m256i ab = _mm256_unpackhi_epi32(a, b), cd = _mm256_unpackhi_epi32(c, d);
+        __m256i low = _mm256_unpacklo_epi64(ab, cd), high = _mm256_unpackhi_epi64(ab, cd);
+
+        text |= _mm256_srli_epi32(high, TAIL_SHIFT);
+        __m128i narrow = _mm_packus_epi32(_mm256_castsi256_si128(text), _mm256_extracti128_si256(text, 1));
+        _mm_storeu_si128((void *)(codes + x), narrow);
+        __m256i same = repeats(low, &carried_low) & repeats(high & _mm256_set1_epi32(~HALVES_MASK), &carried_high);
+        next = list_changes(next, (unsigned)_mm256_movemask_ps((__m256)same) ^ 0xff, x, count);
     }
-    return done;
+    *styles = (size_t)(next - starts);
+    return (uint64_t)(bits[0] | bits[2]);
 }
 
 AVX2 static inline __m256i expand_eight(__m128i parts, __m256i ink, __m256i paper)
@@ -120,7 +136,7 @@ AVX2 static void blend_avx2(uint32_t *to, int pitch, const ws_stamp *stamp)
 
 const ws_vectors *ws_avx2(void)
 {
-    static const ws_vectors loops = {"AVX2", skip_graphics_avx2, spread_avx2, pack_avx2, expand_avx2, blend_avx2};
+    static const ws_vectors loops = {"AVX2", skip_graphics_avx2, spread_avx2, split_avx2, expand_avx2, blend_avx2};
     __builtin_cpu_init();
     return __builtin_cpu_supports("avx2") ? &loops : NULL;
 }

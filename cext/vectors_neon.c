@@ -48,23 +48,27 @@ static void spread_neon(ws_cell *cells, const uint8_t *bytes, size_t count, uint
     spread(cells, bytes, count, style);
 }
 
-static size_t pack_neon(uint8_t *bytes, const ws_cell *cells, size_t count, uint64_t style)
+static uint64_t split_neon(const ws_cell *cells, size_t count, uint16_t *codes, uint16_t *starts, size_t *styles)
 {
-    uint32x4_t style_low = vdupq_n_u32((uint32_t)style), style_high = vdupq_n_u32((uint32_t)(style >> 32));
-    size_t done = 0;
-    for (; done + PACKED_AT_ONCE <= count; done += PACKED_AT_ONCE) {
-        uint32x4_t unfit = vdupq_n_u32(0);
-        uint16x4_t text[2];
-        for (size_t half = 0; half < 2; half++) {
-            uint32x4x4_t words = vld4q_u32((const uint32_t *)(cells + done + 4 * half)); /* sorted by their place */
-            unfit |= words.val[0] >> 7 | words.val[1] | (words.val[2] ^ style_low) | (words.val[3] ^ style_high);
-            text[half] = vmovn_u32(words.val[0]);
+    uint32x4_t bits_low = vdupq_n_u32(0), bits_high = bits_low, last_low = bits_low, last_high = bits_low;
+    uint16_t *next = starts;
+    for (size_t x = 0; x < count; x += GROUP) {
+        for (size_t at = x; at < x + GROUP; at += 4) {
+            uint32x4x4_t words = vld4q_u32((const uint32_t *)(cells + at)); /* sorted by their place in a cell */
+            uint32x4_t low = words.val[2], high = vbicq_u32(words.val[3], vdupq_n_u32(HALVES_MASK));
+            bits_low |= words.val[0], bits_high |= words.val[1];
+            vst1_u16(codes + at, vmovn_u32(words.val[0] | vshrq_n_u32(words.val[3], TAIL_SHIFT)));
+            uint32x4_t same = vceqq_u32(low, vextq_u32(last_low, low, 3));
+            same &= vceqq_u32(high, vextq_u32(last_high, high, 3));
+            uint64_t changes = ~vget_lane_u64(vreinterpret_u64_u16(vmovn_u32(same)), 0) & 0x0008000400020001;
+            if (changes)
+                next = list_changes(next, (unsigned)(changes * 0x0001000100010001 >> 48), at, count);
+            last_low = low, last_high = high;
         }
-        if (vget_lane_u64(vreinterpret_u64_u16(vqmovn_u32(unfit)), 0))
-            break;
-        vst1_u8(bytes + done, vmovn_u16(vcombine_u16(text[0], text[1])));
     }
-    return done;
+    *styles = (size_t)(next - starts);
+    return (uint64_t)(bits_high[0] | bits_high[1] | bits_high[2] | bits_high[3]) << 32 |
+           bits_low[0] | bits_low[1] | bits_low[2] | bits_low[3];
 }
 
 static inline void expand_eight(uint32_t *to, uint8x8_t parts, uint32_t ink, uint32_t paper)
@@ -122,7 +126,7 @@ static void blend_neon(uint32_t *to, int pitch, const ws_stamp *stamp)
 
 const ws_vectors *ws_neon(void)
 {
-    static const ws_vectors loops = {"NEON", skip_graphics_neon, spread_neon, pack_neon, expand_neon, blend_neon};
+    static const ws_vectors loops = {"NEON", skip_graphics_neon, spread_neon, split_neon, expand_neon, blend_neon};
 #ifdef NEON_IS_OPTIONAL
     if (!(getauxval(AT_HWCAP) & HWCAP_ARM_NEON))
         return NULL;

@@ -77,3 +77,18 @@ def test_a_repeated_designation_counts_once_something_has_undone_it():
     screen = Screen("␛(0q␛(0q␛7␛(Bq␛8␛(Bq␛(0")
     Stream(screen.terminal).feed(b"\x1b(B")
     assert screen.feed("␛(0q").text == "──q─"
+
+
+@pytest.mark.parametrize("vectors", [True, False])
+@pytest.mark.parametrize("largest", ["x", "ÿ", "Ā", "語", "\ufffd", "😀", "e\u0301\u0302"])
+def test_the_scrollback_gives_back_every_bit_of_a_row(largest, vectors):
+    lib.ws_use_vectors(vectors)
+    chooser = random.Random(largest)
+    terminal = Terminal(Profile(find("xterm")), Size(lib.WS_MAX_SIDE, 1), 2)
+    pieces = ["a", "bcd ", largest, "⟦C", "⟦m", "⟦1m", "⟦31m", "⟦48;2;1;2;3m", "⟦9m"]
+    rows = ["".join(chooser.choices(pieces, k=count)) for count in [*range(25), 400, 3, 200, 0]]
+    for row in [*rows, "⟦?7l" + f"⟦41m{largest}⟦42m{largest}" * 512]:
+        Stream(terminal).feed(as_bytes(row))
+        before = row_bytes(terminal.grid, 0)
+        Stream(terminal).feed(as_bytes("⟦m\r\n"))
+        assert row_bytes(terminal.grid, -1) == before
