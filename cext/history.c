@@ -101,6 +101,10 @@ void ws_history_push(ws_history *history, const ws_line *line)
         return;
     pack(line, &history->rows[history->next]);
     history->next = history->next + 1 < history->limit ? history->next + 1 : 0;
+    /* The oldest rows left the cache long ago. A prefetch may name any address. */
+    uintptr_t soon = (uintptr_t)history->rows[min(history->next + 3, history->limit - 1)];
+    for (uintptr_t offset = 0; offset <= 128; offset += 64)
+        __builtin_prefetch((void *)(soon + offset), 1);
     history->count = min(history->count + 1, history->limit);
 }
 
