@@ -23,57 +23,55 @@ static bool page_init(ws_page *page, int cols, int rows)
     return true;
 }
 
-/* Rows are dropped from the top only as far as the cursor's row needs. Those of the main page are kept. */
-static void page_copy(ws_page *to, int cols, int rows, ws_grid *grid, const ws_page *from, int cursor_row)
+/* The alternate page is only cut: its program draws it anew. */
+static ws_point page_cut(ws_grid *grid, const ws_page *from, ws_point cursor, ws_page *to, int cols, int rows)
 {
-    int dropped = max(0, cursor_row - (rows - 1));
-    if ((from == &grid->hidden_page) == grid->alternate)
-        for (int y = 0; y < dropped; y++)
-            ws_history_push(&grid->history, page_line(from, grid->rows, y));
+    int dropped = max(0, cursor.y - (rows - 1));
     for (int y = 0; y < rows && y + dropped < grid->rows; y++) {
         ws_line *line = page_line(from, grid->rows, y + dropped);
         cut_before(line, cols);
         to->lines[y].used = min(line->used, cols);
-        to->lines[y].wrapped = line->wrapped && cols >= grid->cols;
         memcpy(to->lines[y].cells, line->cells, (size_t)to->lines[y].used * sizeof(ws_cell));
     }
+    return (ws_point){min(cursor.x, cols - 1), cursor.y - dropped};
 }
 
-bool ws_grid_resize(ws_grid *grid, int cols, int rows, int hidden_cursor_row)
+int ws_grid_resize(ws_grid *grid, int cols, int rows, int hidden_cursor_row)
 {
     if (cols < 1 || rows < 1 || cols > WS_MAX_SIDE || rows > WS_MAX_SIDE)
-        return false;
+        return -1;
     ws_page page = {0}, hidden_page = {0};
     if (!page_init(&page, cols, rows) || !page_init(&hidden_page, cols, rows)) {
         page_free(&page);
         page_free(&hidden_page);
-        return false;
+        return -1;
     }
-    page_copy(&page, cols, rows, grid, &grid->page, grid->y);
-    page_copy(&hidden_page, cols, rows, grid, &grid->hidden_page, hidden_cursor_row);
+    ws_point cursor = {grid->x + grid->wrap_pending, grid->y}, hidden = {0, hidden_cursor_row};
+    if (grid->rows) {
+        hidden.y = clamp(hidden.y, 0, grid->rows - 1);
+        cursor = (grid->alternate ? page_cut : ws_reflow)(grid, &grid->page, cursor, &page, cols, rows);
+        hidden = (grid->alternate ? ws_reflow : page_cut)(grid, &grid->hidden_page, hidden, &hidden_page, cols, rows);
+    }
     page_free(&grid->page);
     page_free(&grid->hidden_page);
     grid->page = page;
     grid->hidden_page = hidden_page;
 
-    if (cols > grid->cols && grid->wrap_pending) {
-        grid->x++;
-        grid->wrap_pending = false;
-    }
     grid->cols = cols;
     grid->rows = rows;
-    grid->x = min(grid->x, cols - 1);
-    grid->y = min(grid->y, rows - 1);
+    grid->wrap_pending = cursor.x == cols;
+    grid->x = min(cursor.x, cols - 1);
+    grid->y = cursor.y;
     grid->top = grid->left = 0;
     grid->bottom = rows - 1;
     grid->right = cols - 1;
-    return true;
+    return hidden.y;
 }
 
 ws_grid *ws_grid_new(int cols, int rows)
 {
     ws_grid *grid = calloc(1, sizeof *grid);
-    if (grid && !ws_grid_resize(grid, cols, rows, 0)) {
+    if (grid && ws_grid_resize(grid, cols, rows, 0) < 0) {
         free(grid);
         return NULL;
     }

@@ -129,7 +129,8 @@ enum ws_primitive {
 
 ws_grid *ws_grid_new(int cols, int rows);
 void ws_grid_free(ws_grid *grid);
-bool ws_grid_resize(ws_grid *grid, int cols, int rows, int hidden_cursor_row);
+/* Returns the row that the hidden page's cursor has moved to, or -1 on failure. */
+int ws_grid_resize(ws_grid *grid, int cols, int rows, int hidden_cursor_row);
 /* From -history.count. A row of the scrollback may be wider than the grid, and lasts until the next call. */
 const ws_line *ws_grid_line(ws_grid *grid, int y);
 bool ws_grid_is_sound(const ws_grid *grid);

@@ -44,6 +44,13 @@ void ws_scroll(ws_grid *grid, int top, int count);
 void ws_scroll_up(ws_grid *grid, int count);
 void ws_index(ws_grid *grid);
 
+/* reflow.c. A cursor's column may be the width, which stands for a pending wrap. */
+typedef struct {
+    int x, y;
+} ws_point;
+
+ws_point ws_reflow(ws_grid *grid, const ws_page *from, ws_point cursor, ws_page *to, int cols, int rows);
+
 /* history.c */
 void ws_history_push(ws_history *history, const ws_line *line);
 void ws_history_clear(ws_history *history);

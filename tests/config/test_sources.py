@@ -24,6 +24,7 @@ EXAMPLES = {
     "blank-after": (0.5, 0.5),
     "power-down-after": (900, 900),
     "consoles": (12, 12),
+    "watchdog": ("30", 30),
     "scrollback": (0, 0),
     "dialect": ("solaris-x86", "solaris-x86"),
     "encoding": ("IBM437", "cp437"),
@@ -50,6 +51,7 @@ EXAMPLES = {
     "runtime-dir": ("/run/other", Path("/run/other")),
 }
 RELOADS = """dialect encoding size reverse-video font font-size fallback-font layout layout-variant layout-options
+hardware-scrolling blank-after power-down-after
 keyboard-model keymap repeat-delay repeat-rate bell mouse debug-keys signal-keys"""
 
 

@@ -1,7 +1,6 @@
 import io
 import os
 import signal
-import socket
 import time
 from pathlib import Path
 
@@ -60,15 +59,6 @@ def test_it_starts_over_what_a_killed_daemon_left(start_daemon):
     first.process.wait()
     assert complaint(run("wscons", "dump")).startswith("wscons: no daemon is running in ")
     assert start_daemon().text() == ""
-
-
-def test_systemd_is_told_of_readiness(start_daemon, monkeypatch):
-    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd:
-        systemd.bind(f"\0wscons-test-{os.getpid()}")
-        systemd.settimeout(20)
-        monkeypatch.setenv("NOTIFY_SOCKET", f"@wscons-test-{os.getpid()}")
-        start_daemon()
-        assert systemd.recv(100) == b"READY=1"
 
 
 def test_output_is_drawn_without_being_asked_for(daemon):

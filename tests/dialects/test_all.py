@@ -20,8 +20,8 @@ KEY_CAPABILITIES |= {"khome": "Home", "kend": "End", "kpp": "PageUp", "knp": "Pa
 KEY_CAPABILITIES |= {"kdch1": "Delete", **{f"kf{number}": f"F{number}" for number in range(1, 11)}}
 # They describe input, or are no sequence.
 NOT_OUTPUT = re.compile(r"k.*|u6|u8|acsc|PS|PE|xm|rv|xr")
-# docs/dialects.md says why each does nothing: the printer, the clipboard, the mouse and focus reports.
-WITHOUT_EFFECT = {"mc0", "mc4", "mc5", "Ms", "XM", "fe", "fd"}
+# docs/dialects.md says why each does nothing: the printer and the clipboard.
+WITHOUT_EFFECT = {"mc0", "mc4", "mc5", "Ms"}
 
 
 def terminfo(term, *command):

@@ -47,4 +47,4 @@ def test_resizing_at_any_moment_is_safe(dialect):
 def test_shrinking_keeps_the_cursor_row(dialect):
     screen = Screen("a\r\nb\r\nc\r\nlast", dialect)
     screen.terminal.resize(Size(3, 2))
-    assert (screen.text, screen.cursor) == ("c|las", (2, 3))
+    assert (screen.text, screen.cursor) == ("las|t", (2, 2))

@@ -45,6 +45,34 @@ def test_rows_that_a_resize_drops_are_kept(then):
     assert scrollback_lines(terminal) == ["a", "b"]
 
 
+@pytest.mark.parametrize(
+    ("output", "width", "rows", "cursor"),
+    table(
+        ("a long row is wrapped", "abcdefgh\r\n$ ", 5, "abcde|fgh|$", (3, 3)),
+        ("a wrapped line is joined", "abcdefghijkl", 20, "abcdefghijkl", (1, 13)),
+        ("a wide character stays whole", "abcd日本", 5, "abcd|日本", (2, 5)),
+        ("the cursor stays on its character", "abcdefgh⟦7G", 5, "abcde|fgh", (2, 2)),
+        ("blanks take no row", "⟦44mab⟦K\r\nc", 5, "ab|c", (2, 2)),
+        ("rows below the cursor stay", "abcdefgh⟦3Hz⟦2H", 5, "abcde|fgh||z", (3, 1)),
+        ("behind the alternate screen", "abcdefgh\r\n⟦?1049hvi", 5, "abcde|fgh", (3, 1)),
+    ),
+)
+def test_a_new_width_keeps_the_text(output, width, rows, cursor):
+    screen = Screen(output)
+    screen.terminal.resize(Size(width, 4))
+    screen.feed("⟦?1049l" * screen.terminal.alternate_screen)
+    assert (screen.text, screen.cursor) == (rows, cursor)
+
+
+def test_no_character_is_lost_or_overwritten_through_many_sizes():
+    chooser, screen, written = Random(3), screen_with(5000), ""
+    for _ in range(300):
+        text = "".join(chooser.choices(["a", "b", "日", "e\u0301", "\r\n"], [9, 9, 3, 1, 1], k=chooser.randrange(30)))
+        written += text.replace("\r\n", "")
+        screen.feed(text).terminal.resize(Size(chooser.randint(2, 30), chooser.randint(1, 8)))
+    assert "".join(scrollback_lines(screen.terminal) + screen.state["lines"]) == written
+
+
 @pytest.mark.parametrize("dialect", names())
 def test_every_cell_comes_back_as_it_left(dialect):
     screen, left = screen_with(500, dialect=dialect, encoding="utf-8"), []

@@ -46,7 +46,7 @@ static void stand_in_for_python(ws_grid *grid, const ws_scanner *scanner)
     case 7: ws_apply(grid, WS_SWAP_PAGES, 0, 0); break;
     case 8: ws_apply(grid, WS_FILL_SCREEN, 'E', 0); break;
     case 9: ws_apply(grid, WS_SET_REGION, a, b); break;
-    case 10: REQUIRE(ws_grid_resize(grid, 1 + a % MAX_COLS, 1 + b % MAX_ROWS, a % grid->rows)); break;
+    case 10: REQUIRE(ws_grid_resize(grid, 1 + a % MAX_COLS, 1 + b % MAX_ROWS, a % grid->rows) >= 0); break;
     case 11:
         grid->left = min(a % grid->cols, b % grid->cols);
         grid->right = max(a % grid->cols, b % grid->cols);

@@ -20,7 +20,8 @@ AWAIT_READY = "until systemctl -q is-active wsconsd; do sleep 0.05; done"
 MEASURE = f"""pid={DAEMON}; sleep 1
 echo $(ls /proc/$pid/fd | wc -l) $(systemctl show -P NFileDescriptorStore wsconsd) $(ls /proc/1/fd | wc -l) \\
     $(awk '/VmRSS/ {{print $2}}' /proc/$pid/status) \\
-    $(find /proc/$pid/fd -lname '/memfd:wscons-*' -exec stat -Lc '%i %b' {{}} + | sort -u | awk '{{n += $2}} END {{print n / 2}}')"""
+    $(find /proc/$pid/fd -lname '/memfd:wscons-*' -exec stat -Lc '%i %b' {{}} + |
+        sort -u | awk '{{n += $2}} END {{print n / 2}}')"""
 FIGURES = ["daemon's descriptors", "stored descriptors", "PID 1's descriptors", "resident kB", "saved state kB"]
 SHELLS = "pgrep -u tester -x bash"
 
@@ -59,9 +60,8 @@ def soak(guest, kills, chooser):
         guest.type("clear; echo $mark\n")
         guest.see(f"42\n{PROMPT}".__eq__)
     print(f"{kills} kills, no login lost, and the redirection kept")
-    print(
-        f"back in {statistics.median(recoveries):.1f} s at the median of {len(recoveries)}, {max(recoveries):.1f} s at worst"
-    )
+    median, worst = statistics.median(recoveries), max(recoveries)
+    print(f"back in {median:.1f} s at the median of {len(recoveries)}, and {worst:.1f} s at worst")
     for name, values in zip(FIGURES, zip(*samples, strict=True), strict=False):
         print(f"{name}: first {values[0]}, last {values[-1]}, from {min(values)} to {max(values)}")
 

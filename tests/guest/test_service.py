@@ -2,7 +2,7 @@
 
 import re
 
-from tests.guest.guest import DAEMON, PROMPT
+from tests.guest.guest import DAEMON, OPEN_DEVICES, PROMPT
 from tests.guest.test_vt import RESTORED
 
 DROP_IN = "/run/systemd/system/wsconsd.service.d"
@@ -101,3 +101,14 @@ def test_a_display_manager_gets_the_display_and_keeps_it_through_a_restart(guest
         guest.run("systemctl stop wsconsd; rm /run/wscons/vt.away; systemctl start wsconsd")
         assert guest.status()["vt"] == {"number": 8, "in_front": False}
     guest.see_last("guest login:", "pts/")
+
+
+def test_a_desktop_that_is_started_from_a_login_has_the_keys_to_itself(guest):
+    start = "python3 -S /share/programs/take_control.py >/run/taken & echo $! >/run/desktop"
+    with guest.changed(start, "kill $(cat /run/desktop)"):
+        guest.wait("cat /run/taken")
+        guest.type("secret")
+        guest.wait(OPEN_DEVICES, "".__eq__)
+    guest.wait(OPEN_DEVICES, lambda names: "keyboard" in names)
+    guest.type("mine")
+    guest.see_last("login: mine")

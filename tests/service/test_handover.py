@@ -8,6 +8,8 @@ import tty
 
 import pytest
 
+import wscons
+from tests.daemon.test_ownership import OWNER, acting_as
 from tests.running import Line, complaint, run
 from tests.waiting import eventually
 from wscons._service.record import Record
@@ -90,6 +92,7 @@ def test_a_login_that_ended_between_two_daemons_leaves_nothing(manager, program)
     with subprocess.Popen(command, stdin=program.fd, stdout=program.fd) as login:
         eventually(lambda: manager.client.dump(1)["lines"][0])
         manager.end()
+        program.write("unread")
         login.kill()
     manager.start()
     assert not any(manager.client.dump(1)["lines"])
@@ -101,6 +104,37 @@ def test_a_dialect_set_by_hand_stays_unless_the_settings_have_changed(manager):
     for arguments, dialect in [((), "aux"), (("--dialect", "minix"), "minix")]:
         manager.restart(*arguments)
         assert manager.client.status()["consoles"][1]["dialect"] == dialect
+
+
+@pytest.mark.skipif(os.geteuid() != 0, reason="needs root")
+def test_what_an_owner_did_before_a_restart_is_undone_at_logout_after_it(manager, runtime_dir):
+    manager.start()
+    runtime_dir.chmod(0o755)
+    console, folder = runtime_dir / "console", os.open(runtime_dir, os.O_PATH)
+    files = [(os.POSIX_SPAWN_OPEN, 0, str(console), os.O_RDWR, 0)]
+    leader = os.posix_spawnp("sleep", ["sleep", "600"], {}, file_actions=files, setsid=True)
+    try:
+        os.chown(console, OWNER, -1)
+        eventually(lambda: (runtime_dir / "control").stat().st_uid, OWNER.__eq__)
+        with acting_as(OWNER), wscons.connect(f"/proc/self/fd/{folder}") as owner:
+            owner.redirect_new()
+            owner.configure(dialect="aux")
+        manager.restart()
+        status = manager.client.status()
+        assert (len(status["stack"]), status["consoles"][0]["owner"]) == (1, OWNER)
+    finally:
+        os.close(folder)
+        os.kill(leader, signal.SIGKILL)
+        os.waitpid(leader, 0)
+    status = eventually(manager.client.status, lambda status: not status["stack"])
+    assert status["consoles"][0]["dialect"] == "xterm"
+
+
+def test_the_watchdog_rests_during_sleep(manager):
+    manager.start()
+    for number, microseconds in [(signal.SIGURG, 0), (signal.SIGWINCH, 32_000_000)]:
+        manager.process.send_signal(number)
+        manager.await_message(f"WATCHDOG_USEC={microseconds}")
 
 
 def test_consoles_that_are_no_longer_wanted_are_let_go(manager):
@@ -129,7 +163,7 @@ def test_a_reload_applies_what_it_can_and_a_bad_file_changes_nothing(manager, tm
     for bad in ('bell = "loud"', 'layout = "nowhere"', 'size = "500x500"', "font-size = 256\nsize = '80x24'"):
         file.write_text(f'dialect = "minix"\n{bad}')
         complaint(run("wscons", "reload"))
-        assert dialects() == ["xterm", "aux"]
+        assert (dialects(), manager.client.status()["font"]["height"]) == (["xterm", "aux"], 16)
     file.write_text('dialect = "minix"')
     manager.process.send_signal(signal.SIGHUP)
     eventually(dialects, ["minix", "minix"].__eq__)

@@ -39,7 +39,9 @@ def serve(settings: Settings) -> int:
         if not settings.fallback or daemon.ready:
             raise
         reason = f"started without the configuration file and kernel parameters: {error}"
-    return Daemon(with_problems(settings.fallback(), reason), manager).run()
+    plain = with_problems(settings.fallback(), reason)
+    more = plain.profiles[-1:] * (len(settings.profiles) - len(plain.profiles))  # there may be logins on those
+    return Daemon(plain._replace(profiles=plain.profiles + more), manager).run()
 
 
 def main() -> int:

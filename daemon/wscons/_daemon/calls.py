@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import errno
+import time
 from typing import TYPE_CHECKING
 
 from wscons import _dialects
@@ -28,12 +29,14 @@ if TYPE_CHECKING:
     from wscons._daemon.daemon import Daemon
 
 _MAX_KEYS = 2048  # each may cost system calls
+_LONG_DRAIN = 0.1
 
 
 class Calls:
     def __init__(self, daemon: Daemon) -> None:
         self._daemon, self._consoles, self._screen, self._owners = daemon, daemon.consoles, daemon.screen, daemon.owners
         self._attachments: dict[Client, Attachment] = {}
+        self._owners_may_drain_from = 0.0
         self._handlers: dict[str, Handler] = {
             "status": lambda _: Answer(status_of(daemon)),
             "settings": lambda _: Answer(dict(daemon.settings.origins)),
@@ -61,13 +64,23 @@ class Calls:
         if call not in self._handlers:
             raise OSError(errno.ENOSYS, f"the daemon has no call {call[:40]!r} (restart it after an upgrade)")
         if call != "keys":
-            for console in self._consoles:
-                console.drain()
+            self._drain_for(request.user)
         return self._handlers[call](request)
+
+    def _drain_for(self, user: int | None) -> None:
+        """An owner who floods a console and asks again and again gets at most half of the time."""
+        start = time.monotonic()
+        if user is None or start >= self._owners_may_drain_from:
+            for console in self._consoles:
+                if user is None or (user == self._owners.of[console].owner and time.monotonic() - start < _LONG_DRAIN):
+                    console.drain()
+            if user is not None and (took := time.monotonic() - start) > _LONG_DRAIN:
+                self._owners_may_drain_from = start + 2 * took
 
     def _undo_login(self, console: VirtualConsole, user: int) -> None:
         if console is self._consoles.system:
             self._consoles.system.redirection.release_all(user)
+        console.endpoint.drain()
         console.forget()
         if console.terminal.profile != console.trusted_profile:
             console.adopt(console.trusted_profile)
@@ -80,7 +93,9 @@ class Calls:
 
     def _switch(self, request: Request) -> Answer:
         """Only the visible console's owner may: anyone else could take the keys of whoever is typing there."""
-        self._owners.visible_console(request)
+        visible = self._owners.visible_console(request)
+        if request.user is not None and visible.is_prompting():
+            raise OSError(errno.EPERM, "a prompt has the keys, and they may be a password (answer it first)")
         self._consoles.switch(request.get("console", int))
         if self._daemon.seat and request.user is None:
             self._daemon.seat.come_to_front(self._consoles.visible.number)

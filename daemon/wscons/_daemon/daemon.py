@@ -1,4 +1,7 @@
-"""Starts the parts in order, runs the loop, and gives everything back in reverse."""
+"""Starts the parts in order, runs the loop, and gives everything back in reverse.
+
+Parts that a daemon may not need are imported where they start, since importing is most of the time to the first frame.
+"""
 
 from __future__ import annotations
 
@@ -25,23 +28,24 @@ from wscons._daemon.reloading import reload
 from wscons._daemon.settings import Settings
 from wscons._daemon.stage import Stage
 from wscons._daemon.status import summary_of
-from wscons._daemon.system import System
 from wscons._desk.bell import Bell
 from wscons._desk.view import View
 from wscons._emulator.terminal import Terminal
 from wscons._errors import UserError
 from wscons._loop import Loop
-from wscons._recording.recorder import Recorder
-from wscons._service.handover import Handover
 from wscons._service.manager import Manager
 from wscons._service.watchdog import Watchdog
 
 if TYPE_CHECKING:
+    from wscons._daemon.system import System
+    from wscons._recording.recorder import Recorder
     from wscons._seat.seat import Seat
+    from wscons._service.handover import Handover
 
 log = logging.getLogger(__name__)
 
 _RESTART_SIGNAL = signal.SIGPWR  # the unit's RestartKillSignal
+_SLEEP_SIGNAL, _WAKE_SIGNAL = signal.SIGURG, signal.SIGWINCH  # from wscons-sleep.service; harmless if not handled
 
 
 class Daemon:
@@ -56,20 +60,20 @@ class Daemon:
         self._handover: Handover | None = None
         # Any end but a plain stop makes systemd start another daemon.
         self._has_successor = self._manager.present and not settings.command
-        self._is_real = settings.display.kind != "memory"
-        self._folder = (settings.runtime_dir or runtime_dir.default_dir(real_display=self._is_real)).absolute()
+        is_real = settings.display.kind != "memory"
+        self._folder = (settings.runtime_dir or runtime_dir.default_dir(real_display=is_real)).absolute()
+        # A daemon that holds nothing of the machine's may hang, or be stopped by its user, in peace.
+        is_watched = settings.capture or is_real or self._manager.present
+        self._watchdog = Watchdog(self.loop, self._manager, settings.watchdog * is_watched)
 
     def run(self) -> int:
         """Returns the exit status."""
         self._watch_signals()
-        # A daemon that holds nothing of the machine's may hang, or be stopped by its user, in peace.
-        is_watched = self.settings.capture or self._is_real or self._manager.present
-        watchdog = Watchdog(self.loop, self._manager, self.settings.watchdog * is_watched)
         with self.started():
-            watchdog.start()
+            self._watchdog.run()
             while not self._exits:
                 self.loop.run_once()
-            watchdog.stop()
+            self._watchdog.feed()
         return self._exits[0]
 
     @contextmanager
@@ -90,6 +94,8 @@ class Daemon:
         if self._has_successor:
             self.loop.on_signal(_RESTART_SIGNAL, lambda: self._exits.append(0))
             self.loop.on_signal(signal.SIGHUP, self._reload)
+            self.loop.on_signal(_SLEEP_SIGNAL, self._watchdog.pause)
+            self.loop.on_signal(_WAKE_SIGNAL, self._watchdog.run)
         for number in (signal.SIGTTIN, signal.SIGTTOU):  # a target may be the terminal that started the daemon
             signal.signal(number, signal.SIG_IGN)
 
@@ -113,6 +119,8 @@ class Daemon:
         runtime_dir.clear_leftovers(self._folder)
 
         if self._has_successor:
+            from wscons._service.handover import Handover
+
             self._handover = own(closing(Handover(loop, self._manager)))
         terminals = [self._terminal(number, stage) for number in range(len(settings.profiles))]
         masters = self._handover.master if self._handover else lambda _: None
@@ -132,8 +140,13 @@ class Daemon:
             lines.add_mirror(path)
         lines.keep_serial_console()
         if settings.capture:
+            from wscons._daemon.system import System
+
+            self._watchdog.feed()
             self.system = System(loop, self._resources, console, self.recorder, self._folder)
+        self._watchdog.feed()
         stage.show(lines, self._take_seat)
+        self._watchdog.feed()
         for problem in settings.problems:
             log.warning("%s", problem)
 
@@ -147,6 +160,8 @@ class Daemon:
     def _start_recorder(self) -> None:
         if not self.settings.log_dir:
             return
+        from wscons._recording.recorder import Recorder
+
         console, terminal = self.consoles.system, self.consoles.system.terminal
         recorder = Recorder(self.settings.log_dir.absolute(), self._folder / SPOOL, on_problem=log.warning)
         self.recorder = self._resources.enter_context(closing(recorder))
@@ -176,7 +191,6 @@ class Daemon:
         return calls
 
     def _take_seat(self, resources: ExitStack) -> None:
-        # evdev is slow to import, and other displays need none of it.
         from wscons._seat.borrowing import borrowed_vts
         from wscons._seat.seat import Seat, Sitter
 

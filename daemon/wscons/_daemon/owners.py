@@ -33,6 +33,8 @@ class Owners:
         for console, ownership in self.of.items():
             ownership.on_login = lambda _: server.invite(self._users())
             ownership.on_logout.append(partial(self._logged_out, server, console))
+        if self._watch:
+            self._refresh()  # some may have logged in under an earlier daemon
 
     def close(self) -> None:
         if self._watch:

@@ -6,6 +6,7 @@ from operator import attrgetter
 from typing import TYPE_CHECKING
 
 from wscons._daemon.settings import Settings
+from wscons._errors import UserError
 
 if TYPE_CHECKING:
     from wscons._daemon.daemon import Daemon
@@ -32,9 +33,13 @@ def reload(daemon: Daemon) -> list[str]:
     has_new_keymap = (_layout_of(new), new.keymap) != (_layout_of(old), old.keymap)
     keymap = _keymap_of(new) if has_new_keymap else None
     changed = [each for each in daemon.consoles if new.profiles[each.number] != old.profiles[each.number]]
-    for console in changed:
-        daemon.screen.require_room(new.profiles[console.number])
     daemon.fonts.reconfigure(new)
+    try:
+        for console in changed:
+            daemon.screen.require_room(new.profiles[console.number])
+    except UserError:
+        daemon.fonts.reconfigure(old)
+        raise
 
     daemon.settings, daemon.bell.kind, daemon.consoles.system.bindings = new, new.bell, new.bindings
     for console in changed:

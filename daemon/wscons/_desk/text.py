@@ -7,6 +7,8 @@ from wscons._core import row_bytes, row_characters
 from wscons._emulator import style
 from wscons._emulator.terminal import Terminal
 
+_FARTHEST = 250
+
 
 class Place(NamedTuple):
     row: int
@@ -41,11 +43,11 @@ class Text:
         return ["" if flags & style.TAIL else style.characters(text) for text, flags in cells]
 
     def line_around(self, number: int) -> range:
-        """The rows over which one line was wrapped."""
+        """The rows over which one line was wrapped, or as many of them as can be walked at every move of the mouse."""
         first = last = number
-        while self.row(first - 1)[1]:
+        while self.row(first - 1)[1] and number - first < _FARTHEST:
             first -= 1
-        while self.row(last)[1] and last + 1 in self.rows:
+        while self.row(last)[1] and last + 1 in self.rows and last - number < _FARTHEST:
             last += 1
         return range(first, last + 1)
 

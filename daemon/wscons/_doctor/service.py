@@ -18,6 +18,7 @@ _UNITS = {
     "wscons-logins.service": "nobody can log in",
     "wscons-getty@.service": "nobody can log in",
     "wscons-fallback.service": "nothing takes over from a daemon that fails",
+    "wscons-sleep.service": "the watchdog may restart the daemon after hibernation",
 }
 _PREFIXES = ("/etc", "/run", "/usr/local/lib", "/usr/lib", "/lib")
 _CONSOLE_TAKERS = ("plymouthd", "bootlogd", "xconsole", "blogd")

@@ -124,8 +124,9 @@ class Terminal:
         if size == self.size:
             return
         hidden = self.saved_cursors[not self.alternate_screen]
-        if not lib.ws_grid_resize(self.grid, *size, min(hidden.y, self.grid.rows - 1)):
+        if (row := lib.ws_grid_resize(self.grid, *size, hidden.y)) < 0:
             raise MemoryError
+        self.saved_cursors[not self.alternate_screen] = hidden._replace(y=row)
         self.reset_margins()
 
     def apply(self, primitive: Op, first: int = 0, second: int = 0) -> None:

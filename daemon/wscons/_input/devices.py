@@ -47,7 +47,6 @@ class _Device:
     evdev: InputDevice[str]
     is_keyboard: bool
     mouse: Mouse | None
-    overrun: bool = False
 
 
 def _mouse_of(device: InputDevice[str], abilities: dict[int, list[int]]) -> Mouse | None:
@@ -159,8 +158,13 @@ class Devices:
     def _read(self, device: _Device) -> None:
         self._listener.check()
         for event in self._ask(device, lambda: list(device.evdev.read())):
-            if self._is_open(device):  # handling an event may find that the VT has gone
-                self._handle(device, event)
+            if not self._is_open(device):  # handling an event may find that the VT has gone
+                return
+            if (event.type, event.code) == (ecodes.EV_SYN, ecodes.SYN_DROPPED):
+                # The events that follow are older than this answer, and asking empties the kernel's queue of keys.
+                self._synchronize(device, self._ask(device, device.evdev.active_keys))
+                return
+            self._handle(device, event)
 
     def _ask(self, device: _Device, question: Callable[[], list[T]]) -> list[T]:
         """A device that does not answer has been unplugged."""
@@ -174,13 +178,7 @@ class Devices:
             return []
 
     def _handle(self, device: _Device, event: InputEvent) -> None:
-        if (event.type, event.code) == (ecodes.EV_SYN, ecodes.SYN_DROPPED):
-            device.overrun = True
-        elif device.overrun:
-            if event.type == ecodes.EV_SYN:
-                device.overrun = False
-                self._synchronize(device, self._ask(device, device.evdev.active_keys))
-        elif event.type == ecodes.EV_KEY and not _is_button(event.code):
+        if event.type == ecodes.EV_KEY and not _is_button(event.code):
             if device.is_keyboard:
                 self._keyboard.handle(device.path, event.code, event.value)
         elif device.mouse:

@@ -115,16 +115,17 @@ class Seat:
             self._splash.close()
             self._splash = None
 
-    def _come_or_go(self, before: int | None) -> None:
+    def _come_or_go(self, before: int | None, asked: bool) -> None:
         front = self._switching.front
         if not (front and before):
             self._deaf_until = 0.0
             self._keyboard.state.cancel()
         if not front:
             self.devices.stop()
-        elif not before:
-            self._forget_splash()
+        elif not asked:
             self._sitter.choose_console(self.numbers.index(front))
+        if front and not before:
+            self._forget_splash()
             self.devices.start()
         self._sitter.set_visible(self.in_front)
 

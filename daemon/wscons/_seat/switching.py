@@ -8,19 +8,26 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from wscons._core import lib, new_kernel_value
-from wscons._loop import Loop
+from wscons._loop import Loop, Timer
 from wscons._seat.vt import ACQUIRE_SIGNAL, RELEASE_SIGNAL, VirtualTerminal
+
+_LENT_POLL = 0.5  # nothing tells when a VT is given back
 
 
 class Switching:
-    """`on_change` is given the VT of ours that was in front before, if any. A departure waits until it returns."""
+    """`on_change` is given the VT of ours that was in front before, if any, and whether `move_to` asked for the change.
 
-    def __init__(self, loop: Loop, vts: list[VirtualTerminal], on_change: Callable[[int | None], None]) -> None:
+    A departure waits until it returns.
+    """
+
+    def __init__(self, loop: Loop, vts: list[VirtualTerminal], on_change: Callable[[int | None, bool], None]) -> None:
         self._loop, self.vts, self._on_change = loop, {vt.number: vt for vt in vts}, on_change
         self._any = vts[0]
         self.front: int | None = None
         self._goal = self._any.number
         self._moving = False  # between two of ours, which needs no letting go of anything
+        self._lent: set[int] = set()
+        self._lent_poll = Timer(loop, self._notice)
 
     def take(self) -> None:
         self._loop.on_signal(RELEASE_SIGNAL, self._let_go)
@@ -38,34 +45,44 @@ class Switching:
         self._goal = number
         if self.front not in (None, number) and not self._moving:
             self.activate(number)
-            self._moving = True
+            self._moving = number not in self._lent
 
     def retake_if_reset(self) -> bool:
         if not (self.front and self.vts[self.front].was_reset()):
             return False
-        self.vts[self.front].take()
+        self._reclaim(self.front)
         self._moving = False
         self._notice()  # it may have been switched away without our being asked
         return True
 
+    def _reclaim(self, number: int) -> None:
+        vt = self.vts[number]
+        if vt.is_lent():
+            self._lent.add(number)
+        elif vt.was_reset():
+            self._lent.discard(number)
+            vt.take()
+
     def _active(self) -> int:
         return int(self._any.control(lib.VT_GETSTATE, new_kernel_value("struct vt_stat")).v_active)
 
-    def _become(self, front: int | None) -> None:
+    def _become(self, front: int | None, *, asked: bool = False) -> None:
         if front != self.front:
             before, self.front = self.front, front
-            self._on_change(before)
+            self._on_change(before, asked)
 
     def _arrive(self) -> None:
         self.retake_if_reset()
         self._notice()
 
-    def _notice(self) -> None:
+    def _notice(self, *, asked: bool = False) -> None:
         # Acquiring needs no VT_RELDISP, and sending one could agree to a departure that has been asked for since.
         active = self._active()
-        if active != self.front and active in self.vts and self.vts[active].was_reset():
-            self.vts[active].take()
-        self._become(active if active in self.vts else None)
+        for number in self._lent | ({active} - {self.front}) & self.vts.keys():
+            self._reclaim(number)
+        if self._lent:
+            self._lent_poll.start(_LENT_POLL)
+        self._become(active if active in self.vts.keys() - self._lent else None, asked=asked)
 
     def _let_go(self) -> None:
         moving, self._moving = self._moving, False
@@ -73,6 +90,6 @@ class Switching:
             self._become(None)
         with suppress(OSError, KeyError):  # nobody asked: the signal was a stray one
             self.vts[self._active()].control(lib.VT_RELDISP, 1)
-        self._notice()
+        self._notice(asked=moving)
         if moving:
             self.move_to(self._goal)  # the user may have gone on meanwhile

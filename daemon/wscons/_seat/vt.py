@@ -39,6 +39,11 @@ class VirtualTerminal:
         found = keyboard_mode, screen_mode, switching.mode[0], switching.relsig
         return found != (self._keyboard_mode, lib.KD_GRAPHICS, lib.VT_PROCESS, RELEASE_SIGNAL)
 
+    def is_lent(self) -> bool:
+        """logind takes the VT over for a desktop that is started from the login on it."""
+        switching = self.control(lib.VT_GETMODE, new_kernel_value("struct vt_mode"))
+        return bool(switching.mode[0] == lib.VT_PROCESS and switching.relsig != RELEASE_SIGNAL)
+
     def mute_keyboard(self, muted: bool) -> None:
         self._keyboard_mode = lib.K_OFF if muted else lib.K_UNICODE
         self.control(lib.KDSKBMODE, self._keyboard_mode)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import termios
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -30,6 +31,7 @@ class Handover:
         self._changed: set[VirtualConsole] = set()
         self._timer = Timer(loop, self._save_screens)
         self._lost: dict[int, str] = {}
+        self._owners_changes: set[int] = set()  # consoles whose profile must not outlast the login
 
     def close(self) -> None:
         self._timer.cancel()
@@ -62,9 +64,12 @@ class Handover:
             self._record(f"{name}-screen").erase()
             return None
         if facts.get("session") not in (None, ptys.session_of(self.master(name))):
+            termios.tcflush(self.master(name), termios.TCIFLUSH)  # the last that it wrote
             return None
         if facts.get("configured") != describe_profile(configured):
             terminal.adopt(configured)
+        elif facts.get("changed_by_owner"):
+            self._owners_changes.add(number)
         return terminal
 
     def follow(self, consoles: Consoles, configured: Callable[[int], Profile]) -> None:
@@ -74,6 +79,8 @@ class Handover:
             console.observers.append(partial(self._save_soon, console))
             console.on_forget.append(partial(self._forget, console))
             self._save_soon(console)
+        for number in self._owners_changes:
+            consoles.numbered(number).trusted_profile = configured(number)
         for number, why in self._lost.items():
             consoles.numbered(number).show_notice(f"the screen from before the restart is lost: {why}")
         try:
@@ -115,8 +122,11 @@ class Handover:
     def _save_screens(self) -> None:
         while self._changed:
             console = self._changed.pop()
-            configured = describe_profile(self._configured(console.number))
-            facts = {"session": console.endpoint.session(), "configured": configured}
+            facts = {
+                "session": console.endpoint.session(),
+                "configured": describe_profile(self._configured(console.number)),
+                "changed_by_owner": console.terminal.profile != console.trusted_profile,
+            }
             self._write(f"{console.name}-screen", save_screen(console.terminal, facts))
 
     def _save_stack(self) -> None:

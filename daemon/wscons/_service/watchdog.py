@@ -13,7 +13,8 @@ log = logging.getLogger(__name__)
 
 _BEAT = 2.0
 _BEATS_A_PING = 4
-_TO_START_OR_STOP = 3  # times the limit
+_TO_START = 3  # times the limit, until the daemon holds anything that others wait for
+_SYSTEMDS_GRACE = 20  # seconds after ours
 
 
 class Watchdog:
@@ -22,23 +23,25 @@ class Watchdog:
         self._manager, self._limit = manager, limit
         self._timer = Timer(loop, self._beat)
         self._beats = 0
-        if not limit:
-            manager.tell("WATCHDOG_USEC=0")
-        elif not lib.ws_die_in(_TO_START_OR_STOP * limit):
+        if not lib.ws_die_in(_TO_START * limit):
             log.warning("the kernel gives no timer, so a daemon that hangs must be killed by hand")
 
-    def start(self) -> None:
+    def feed(self) -> None:
+        """Between the steps of starting and stopping, while the loop does not run."""
+        lib.ws_die_in(self._limit)
+
+    def run(self) -> None:
+        self._manager.tell(f"WATCHDOG_USEC={self._limit and (self._limit + _SYSTEMDS_GRACE) * 1_000_000}")
         if self._limit:
-            self._manager.tell(f"WATCHDOG_USEC={(self._limit + 20) * 1_000_000}")
             self._beat()
 
-    def stop(self) -> None:
+    def pause(self) -> None:
         self._timer.cancel()
-        if self._limit:
-            lib.ws_die_in(_TO_START_OR_STOP * self._limit)
+        lib.ws_die_in(0)
+        self._manager.tell("WATCHDOG_USEC=0")
 
     def _beat(self) -> None:
-        lib.ws_die_in(self._limit)
+        self.feed()
         self._timer.start(_BEAT)
         self._beats += 1
         if self._beats % _BEATS_A_PING == 0:
