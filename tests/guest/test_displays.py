@@ -82,32 +82,33 @@ def test_a_login_follows_monitors_and_drivers_as_they_come_and_go(more_cards, sh
     def unbind(card):
         guest.run(f"cd -P /sys/class/drm/card{card}/device; echo ${{PWD##*/}} >driver/unbind")
 
-    write(guest, SCENE + "kept")
+    write(guest, SCENE + rf"kept\r\n{PROMPT} ")  # the shell draws its last line again at each new size
     plug(guest, BOCHS, "off")
-    see_on(cirrus, "kept")
-    for depth in 16, 24:
-        guest.run(f"wscons video mode {depth}")
-        wait_for_picture(guest, cirrus)
+    see_on(cirrus, f"kept\n{PROMPT}")
+    guest.run("wscons video mode 16")
+    assert wait_for_picture(guest, cirrus).getpixel((20, 8)) == (0, 0, 0xEF)
 
     unbind(1)
-    see_on(virtio, "kept")
+    see_on(virtio, f"kept\n{PROMPT}")
     guest.type("stty size\n")
     see_on(virtio, f"48 170\n{PROMPT}")
     scroll_by_panning(guest, 2, virtio)
+    guest.press("ret")
+    see_on(virtio, f"two\n{PROMPT}")
 
     plug(guest, VIRTIO_SECOND, "on")
     guest.wait("stty -F /run/wscons/console size", "48 128".__eq__)  # or 1024x768 could not show it all
     second = partial(virtio, head=1)
-    see_on(second, "two")
+    see_on(second, f"two\n{PROMPT}")
     assert displays(guest) == [("drm:/dev/dri/card2", 1366, 768), ("drm:/dev/dri/card2", 1024, 768)]
-    assert wait_for_picture(guest, virtio).crop((171, 0, 1195, 768)) == second()
+    eventually(lambda: virtio().crop((171, 0, 1195, 768)) == second())
     plug(guest, VIRTIO_SECOND, "detect")
     guest.wait("stty -F /run/wscons/console size", "48 170".__eq__)
 
     unbind(2)
     eventually(lambda: displays(guest), [].__eq__)
-    guest.type("stty size\n")
-    guest.wait("wscons dump", lambda text: text.endswith(f"48 170\n{PROMPT}"))
+    guest.type("clear; stty size\n")
+    guest.wait("wscons dump", f"48 170\n{PROMPT}".__eq__)
     plug(guest, BOCHS, "detect")
     guest.see_last(f"48 170\n{PROMPT}")
 

@@ -3,6 +3,7 @@
 import base64
 import json
 import zlib
+from operator import itemgetter
 
 import pytest
 from PIL import Image
@@ -46,15 +47,24 @@ def vfb(booted):
 def test_depths_offsets_panning_and_a_new_mode_on_a_framebuffer(vfb, stopped):
     guest = stopped
 
+    state = {}
+
+    def observe():
+        state.update(vfb_state(guest))
+        return decoded(state)
+
     def picture():
-        return wait_for_picture(guest, lambda: decoded(vfb_state(guest)))
+        return wait_for_picture(guest, observe)
+
+    def see(ending):
+        eventually(lambda: guest.reader.read(observe()), lambda text: text.endswith(ending), timeout=30)
 
     found = vfb_state(guest, "330 24")
     assert (found["offset"], found["stride"]) == ([24, 50], 1200)
     start_by_hand(guest, "--display fbdev:/dev/fb1 --debug-keys")
     write(guest, SCENE)
     assert picture().getpixel((20, 10)) == (0, 0, 0xEE)
-    memory = bytearray(vfb_state(guest)["memory"])
+    memory = bytearray(state["memory"])
     for y in range(50, 250):
         memory[y * 1200 + 3 * 24 : y * 1200 + 3 * 354] = b"\x5a" * 3 * 330
     assert set(memory) == {0x5A}, "memory outside the visible picture was written"
@@ -70,23 +80,23 @@ def test_depths_offsets_panning_and_a_new_mode_on_a_framebuffer(vfb, stopped):
         assert (guest.reader.read(shown), shown.getpixel((20, 10))) == ("    text bold", blue)
 
     write(guest, r"\r\n".join(map(str, range(11))))
-    picture()
+    see("9\n10")
     write(guest, r"\r\nmoved")
-    assert guest.reader.read(picture()).endswith("10\nmoved")
-    assert vfb_state(guest)["offset"] == [24, 66]
+    see("10\nmoved")
+    assert state["offset"] == [24, 66]
     guest.press("f3")
-    eventually(lambda: guest.reader.read(decoded(vfb_state(guest))), lambda text: "software scrolling" in text)
-    assert vfb_state(guest)["offset"] == [24, 66]
+    see("moved\n[wscons: software scrolling]")
+    assert state["offset"] == [24, 66]
 
     guest.run("chvt 1")
-    assert {name: vfb_state(guest)[name] for name in ("offset", "bits")} == {"offset": [24, 50], "bits": 24}
+    assert itemgetter("offset", "bits")(vfb_state(guest)) == ([24, 50], 24)
     guest.run("chvt 8")
     eventually(lambda: vfb_state(guest)["bits"], (8).__eq__)
 
     vfb_state(guest, "240 16")  # as fbset would
     write(guest, "after")
     guest.wait("stty -F /run/wscons/console size", "12 30".__eq__)
-    assert guest.reader.read(picture()).endswith("moved\n[wscons: software scrolling]\nafter")
+    see("moved\n[wscons: software scrolling]\nafter")
 
 
 def test_an_emulated_framebuffer_turns_as_the_kernels_console_does(stopped):
@@ -102,7 +112,7 @@ def test_an_emulated_framebuffer_turns_as_the_kernels_console_does(stopped):
             == "    text bold"
         )
     finally:
-        stopped.run("chvt 1; echo 0 >/sys/class/graphics/fbcon/rotate_all")
+        stopped.run("chvt 1; echo 0 >/sys/class/graphics/fbcon/rotate_all; chvt 8")
 
 
 def test_a_late_framebuffer_starts_the_service(stopped):
