@@ -34,6 +34,7 @@ typedef struct { uint64_t values, names; uint32_t id, flags; char name[32]; uint
 typedef struct { uint64_t properties, values; uint32_t properties_count, id, type; } drm_object;
 typedef struct { uint64_t value; uint32_t property, id, type; } drm_setting;
 typedef struct { uint64_t planes; uint32_t planes_count; } drm_planes;
+typedef struct { uint32_t id, crtc, frame, flags, place[4], source[4]; } drm_plane;
 typedef struct {
     uint32_t id, width, height, format, flags, handles[4], strides[4], offsets[4];
     uint64_t modifiers[4];
@@ -60,6 +61,7 @@ typedef struct { uint32_t handle, padding; uint64_t offset; } drm_mapping;
 #define DRM_MAP_DUMB _IOWR('d', 0xb3, drm_mapping)
 #define DRM_DESTROY_DUMB _IOWR('d', 0xb4, uint32_t)
 #define DRM_GETPLANERESOURCES _IOWR('d', 0xb5, drm_planes)
+#define DRM_SETPLANE _IOWR('d', 0xb7, drm_plane)
 #define DRM_ADDFB2 _IOWR('d', 0xb8, drm_frame)
 #define DRM_OBJ_GETPROPERTIES _IOWR('d', 0xb9, drm_object)
 #define DRM_OBJ_SETPROPERTY _IOWR('d', 0xba, drm_setting)

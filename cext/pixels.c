@@ -8,19 +8,21 @@
 
 enum { RUN = 512 }; /* pixels gathered for one write */
 
-static const ws_surface *volatile being_written;
+static ws_surface *volatile being_written;
 static struct sigaction usual_action;
 
-/* The write goes on into ordinary memory, until the daemon hears that the device has gone. */
+/* The write goes on into ordinary memory, until the daemon has looked at the device again. */
 static void on_bus_error(int number, siginfo_t *fault, void *context)
 {
-    const ws_surface *surface = being_written;
+    ws_surface *surface = being_written;
     int flags = MAP_FIXED | MAP_PRIVATE | MAP_ANONYMOUS;
     (void)context;
     if (!surface || (uintptr_t)fault->si_addr - (uintptr_t)surface->memory >= surface->size ||
         mmap(surface->memory, surface->size, PROT_READ | PROT_WRITE, flags, -1, 0) == MAP_FAILED) {
         sigaction(number, &usual_action, NULL);
         raise(number);
+    } else {
+        surface->lost = true;
     }
 }
 
@@ -35,6 +37,8 @@ void ws_surface_set_colours(ws_surface *surface, const uint32_t *colours, int co
 {
     memcpy(surface->colours, colours, (size_t)min(count, 256) * sizeof *colours);
     memset(surface->matches, 0, sizeof surface->matches);
+    if (count)
+        memset(surface->rough_matches, 0, sizeof surface->rough_matches);
 }
 
 static int level(uint32_t rgb, int shift) { return (int)(rgb >> shift & 0xff); }
@@ -177,11 +181,17 @@ static inline uint32_t unpack_channel(ws_channel channel, uint32_t pixel)
     return value >> 24;
 }
 
+static inline int index_at(const ws_surface *surface, const uint8_t *row, int x)
+{
+    int bit = (surface->left + x) * surface->bits_per_pixel;
+    return row[bit / 8] >> shift_in_byte(surface, bit) & ((1 << surface->bits_per_pixel) - 1);
+}
+
 static inline uint32_t colour_at(const ws_surface *surface, const uint8_t *row, int x)
 {
     int bits = surface->bits_per_pixel, bit = (surface->left + x) * bits;
     if (bits <= 8)
-        return surface->colours[row[bit / 8] >> shift_in_byte(surface, bit) & ((1 << bits) - 1)];
+        return surface->colours[index_at(surface, row, x)];
     uint32_t pixel = 0;
     if (bits == 32)
         memcpy(&pixel, row + bit / 8, 4);
@@ -202,9 +212,23 @@ void ws_surface_read(const ws_surface *surface, uint8_t *rgb)
     }
 }
 
+/* A bitmap may have another colour in every pixel, and searching the table for each would take seconds. */
+static uint32_t pack_roughly(ws_surface *surface, uint32_t rgb)
+{
+    if (surface->bits_per_pixel > 8)
+        return ws_pack_colour(surface, rgb);
+    uint16_t *match = &surface->rough_matches[(rgb >> 9 & 0x7c00) | (rgb >> 6 & 0x3e0) | (rgb >> 3 & 0x1f)];
+    if (!*match)
+        *match = (uint16_t)(1 + ws_pack_colour(surface, (rgb & 0xf8f8f8) | (rgb >> 5 & 0x070707)));
+    return *match - 1u;
+}
+
 int ws_surface_show(ws_surface *surface, ws_box box, const ws_surface *bitmap, uint8_t *seen, bool anew)
 {
-    int width = box.right - box.left, height = box.bottom - box.top, drawn = 0;
+    int width = box.right - box.left, height = box.bottom - box.top, drawn = 0, bits = bitmap->bits_per_pixel;
+    uint32_t packed[256];
+    for (int i = 0; bits <= 8 && i < 1 << bits; i++)
+        packed[i] = ws_pack_colour(surface, bitmap->colours[i]);
     for (int y = 0; y < height; y++, seen += bitmap->stride) {
         const uint8_t *row = bitmap->memory + row_start(bitmap, y * bitmap->height / height);
         if (!anew && !memcmp(seen, row, (size_t)bitmap->stride))
@@ -213,8 +237,11 @@ int ws_surface_show(ws_surface *surface, ws_box box, const ws_surface *bitmap, u
         for (int x = 0; x < width; x += RUN) {
             uint32_t run[RUN];
             int count = min(RUN, width - x);
-            for (int i = 0; i < count; i++)
-                run[i] = ws_pack_colour(surface, colour_at(bitmap, seen, (x + i) * bitmap->width / width));
+            for (int i = 0; i < count; i++) {
+                int at = (x + i) * bitmap->width / width;
+                run[i] = bits <= 8 ? packed[index_at(bitmap, seen, at)]
+                                   : pack_roughly(surface, colour_at(bitmap, seen, at));
+            }
             ws_store(surface, (ws_box){box.left + x, box.top + y, box.left + x + count, box.top + y + 1}, run, 1, 0);
         }
         drawn++;

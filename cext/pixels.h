@@ -23,8 +23,10 @@ typedef struct {
     bool monochrome;
     uint32_t colours[256];  /* up to 8 bits, what each pixel value shows. ws_surface_set_colours() sets it */
     uint64_t matches[1024]; /* colours lately looked up there */
+    uint16_t rough_matches[32768]; /* for bitmaps, by five bits a channel: the pixel plus 1, or 0 if unknown */
 
     ws_box damage; /* around all that was written since Python emptied it, not rotated */
+    bool lost;     /* `memory` faulted, and is now ordinary memory that nobody sees */
 } ws_surface;
 
 void ws_surface_set_colours(ws_surface *surface, const uint32_t *colours, int count);

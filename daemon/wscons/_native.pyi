@@ -91,6 +91,7 @@ class Surface:
     rotation: int
     monochrome: bool
     damage: Box
+    lost: bool
 
 class Glyph:
     text: int

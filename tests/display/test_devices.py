@@ -2,19 +2,29 @@
 
 import errno
 import threading
-from contextlib import closing
+from contextlib import ExitStack, closing
 from unittest.mock import Mock
 
 import pytest
 
 from tests.running import complaint, run
+from wscons._daemon import displays
 from wscons._daemon.displays import devices
-from wscons._daemon.settings import DisplayChoice
+from wscons._daemon.fonts import Fonts
+from wscons._daemon.settings import DisplayChoice, Settings
+from wscons._daemon.stage import Stage
+from wscons._dialects import find
 from wscons._display import drm, sysfs
 from wscons._display.device import Device, DeviceMonitor
+from wscons._display.display import Display
 from wscons._display.drm import Card, assign_crtcs
 from wscons._display.kms import Buffer, Connector, Mode
+from wscons._display.memory import stand_in
+from wscons._display.painter import Painter
 from wscons._display.surface import Box, Layout, Surface, private_memory
+from wscons._emulator import palette
+from wscons._emulator.terminal import Profile
+from wscons._fonts import load_typeface
 from wscons._loop import Loop
 
 
@@ -42,9 +52,9 @@ def test_auto_prefers_a_card_with_a_monitor_and_then_a_framebuffer_with_one(tmp_
     def names(kind, **how):
         return [device.path.rpartition("/")[2] for device in devices(DisplayChoice(kind), **how)]
 
-    assert names("auto") == ["card3", "card2", "card10", "fb1"]
+    assert names("auto") == ["card3", "card10", "fb1", "card2"]
     assert names("auto", with_monitor=False) == ["card1", "fb0"]
-    assert (names("drm"), names("fbdev")) == (["card3", "card2", "card10"], ["fb1"])
+    assert (names("drm"), names("fbdev")) == (["card3", "card10", "card2"], ["fb1"])
     assert sysfs.console_rotation() == 270
 
 
@@ -57,39 +67,124 @@ def test_as_many_connectors_as_possible_get_a_crtc(possible, assigned):
     assert assign_crtcs(connectors) == assigned
 
 
-@pytest.mark.parametrize(
-    ("memory", "shown"),
-    [
-        (80_000, (100, 32, 1)),
-        (40_000, (100, 32, 0)),
-        (20_000, (100, 16, 0)),
-        (13_000, (80, 16, 0)),
-        (300, (10, 16, 0)),
-        (0, None),
-    ],
-)
-def test_a_refused_mode_gives_way_to_one_that_needs_less(monkeypatch, caplog, memory, shown):
-    def new_buffer(width, height, rows, depth):
+def modes(*sides):
+    return [Mode(0, side, (), side, (), 60, 0, 0, b"") for side in sides]
+
+
+class Bench:
+    """A card whose kernel is a mock: this tries its policy, and says nothing about its calls."""
+
+    def __init__(self, resources, monkeypatch):
+        self.loop, self._resources, self.memory = Loop(), resources, 1 << 20
+        self.kms = kms = Mock(new_buffer=self._new_buffer, new_frame=lambda buffer, *_: len(buffer.memory))
+        kms.driver.return_value, kms.crtcs.return_value, kms.is_showing.return_value = "i915", [7], False
+        kms.scan_out.side_effect = self._scan_out
+        monkeypatch.setattr(drm, "Kms", lambda _: kms)
+
+    def start(self, *mode_lists):
+        self.kms.connectors.return_value = [
+            Connector(number, f"DP-{number}", True, each, [7], (0, 0), 0) for number, each in enumerate(mode_lists, 1)
+        ]
+        self.card = self._resources.enter_context(closing(Card(self.loop, "/dev/null")))
+        return self.activate()
+
+    def activate(self):
+        self.card.activate()
+        assert self.card.worker.wait(20)
+        self.loop.run_once()
+        return self.card.monitors
+
+    def _new_buffer(self, width, height, rows, depth):
         layout = Layout.usual(width, height, depth)
         return Buffer(0, layout, rows, private_memory(rows * layout.stride))
 
-    def scan_out(crtc, connector, mode, frame, top):
-        if frame > memory:
+    def _scan_out(self, crtc, connectors, mode, frame, top):
+        if frame * len(connectors) > self.memory:
             raise OSError(errno.ENOMEM, "no room")
+        self.lit = connectors
 
-    modes = [Mode(0, side, (), side, (), 60, 0, 0, b"") for side in (100, 120, *range(90, 0, -10))]
-    kms = Mock(new_buffer=new_buffer, scan_out=scan_out, new_frame=lambda buffer, *_: len(buffer.memory))
-    kms.driver.return_value, kms.crtcs.return_value = "i915", [7]
-    kms.connectors.return_value = [Connector(1, "DP-1", True, modes, [7], (0, 0), 0)]
-    monkeypatch.setattr(drm, "Kms", lambda _: kms)
-    loop = Loop()
-    with closing(Card(loop, "/dev/null")) as card:
-        card.activate()
-        assert card.worker.wait(20)
-        loop.run_once()
-        heads = [(head.surface.layout.width, head.surface.layout.depth, head.pan_step) for head in card.monitors]
-    assert heads == [shown] * bool(shown)
+
+@pytest.fixture
+def bench(monkeypatch):
+    with ExitStack() as resources:
+        yield Bench(resources, monkeypatch)
+
+
+@pytest.mark.parametrize(
+    ("memory", "shown"),
+    {
+        80_000: (100, 32, 1),
+        40_000: (100, 32, 0),
+        20_000: (100, 16, 0),
+        13_000: (80, 16, 0),
+        300: (10, 16, 0),
+        0: (),
+    }.items(),
+)
+def test_a_refused_mode_gives_way_to_one_that_needs_less(bench, caplog, memory, shown):
+    bench.memory = memory
+    heads = bench.start(modes(100, 120, *range(90, 0, -10)))
+    assert [(head.mode.width, head.surface.layout.depth, head.pan_step) for head in heads] == [shown] * bool(shown)
     assert ("cannot set a mode on DP-1 of drm:/dev/null: cannot allocate memory" in caplog.text) == (not shown)
+
+
+@pytest.mark.parametrize(("memory", "lit"), [(160_000, [1, 3]), (80_000, [1])])
+def test_connectors_share_the_only_crtc_if_they_can(bench, memory, lit):
+    bench.memory = memory
+    assert len(bench.start(modes(100), modes(90), modes(120, 100))) == 1
+    assert bench.lit == lit
+
+
+def test_all_is_drawn_again_only_after_a_real_change_of_mode(bench):
+    (head,) = bench.start(modes(100))
+    assert head.needs_redraw
+    head.needs_redraw, bench.kms.is_showing.return_value = False, True
+    assert (bench.activate(), head.needs_redraw) == ([head], False)
+
+
+def test_memory_that_has_faulted_is_replaced(bench):
+    (head,) = bench.start(modes(100))
+    head.surface.native.lost = True
+    head.present(Box(0, 0, 1, 1))
+    (timer,) = bench.loop.deadlines
+    timer.callback()
+    bench.loop.run_until(lambda: bench.card.monitors != [head], 20)
+    assert not bench.card.monitors[0].surface.native.lost
+
+
+def test_a_palette_is_taken_out_of_the_card_on_leaving(bench):
+    bench.start(modes(100))
+    bench.card.set_depth(8)
+    (head,) = bench.card.monitors
+    Painter(head.surface, load_typeface("builtin")).paint_black()
+    head.present(Box(0, 0, 1, 1))
+    assert bench.card.worker.wait(20)
+    bench.kms.load_colours.assert_called_with(7, palette.VGA[:256])  # in which others can be read, if we die now
+    bench.card.deactivate()
+    bench.kms.load_colours.assert_called_with(7, ())
+
+
+def test_the_console_comes_back_from_a_better_card_that_refuses_every_mode(monkeypatch):
+    present, opened = ["working"], []
+
+    def open_device(_loop, device):
+        opened.append(Display(f"drm:{device.path}", [stand_in()]))
+        return opened[-1]
+
+    monkeypatch.setattr(displays, "devices", lambda _: [DisplayChoice("drm", path) for path in present])
+    monkeypatch.setattr(displays, "open_device", open_device)
+    monkeypatch.setattr(Stage, "_watch_the_kernel", lambda _: None)
+    monkeypatch.setattr("wscons._daemon.stage.Screen", Mock())
+    settings = Settings(DisplayChoice("drm"), (Profile(find("xterm")),), "builtin", False, [], None, None, None, [])
+    stage = Stage(Loop(), ExitStack(), settings, Fonts(settings))
+    stage.new_screen(None, None)
+    stage.show(None, lambda _: None)
+    present.insert(0, "better")
+    opened[0].rescan()
+    opened[1].monitors = []
+    opened[1].rescan()
+    opened[2].rescan()
+    assert [display.name for display in opened] == ["drm:working", "drm:better", "drm:working"]
 
 
 def test_frames_never_wait_for_a_slow_device_and_pile_up_as_one():

@@ -181,4 +181,5 @@ def test_memory_that_is_taken_away_does_not_kill_the_painter():
         device.truncate(0)
     screen = Screen("g")
     Painter(surface, FONT).paint(screen.terminal)
+    assert surface.native.lost
     assert surface.rgb() == Canvas(screen).picture().tobytes()

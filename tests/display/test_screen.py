@@ -1,5 +1,7 @@
 """Several monitors, monitors that change, blinking and blanking. Timers are fired by hand."""
 
+from array import array
+
 import pytest
 
 from tests.screens import as_bytes
@@ -31,7 +33,8 @@ class Desk(Display):
         settings = Settings(DisplayChoice("memory"), (profile,), "builtin", False, [], None, None, None, [], **options)
         self.terminal, self.fonts = Terminal(profile, Size(10, 4)), Fonts(settings._replace(font_size=16))
         self.consoles = Consoles(self.loop, [self.terminal], settings.bindings, lambda _: None)
-        self.screen = Screen(self.loop, self.consoles, View(self.consoles), self, self.fonts, settings)
+        self.view = View(self.consoles)
+        self.screen = Screen(self.loop, self.consoles, self.view, self, self.fonts, settings)
         self.screen.set_visible(True)
         self.settle()
 
@@ -145,3 +148,24 @@ def test_after_a_resume_the_mode_is_set_and_all_is_drawn_again(new_desk):
     desk.monitors[0].surface.memory.write(b"." * 4 * 160 * 96)
     desk.screen.refresh()
     assert (desk.lit(), desk.asked) == (128, ["on", "on"])
+
+
+def test_a_bitmap_gives_way_to_a_prompt_and_to_a_search(new_desk):
+    desk = new_desk(monitor(160, 96))
+    console = desk.consoles.visible
+    desk.screen.bitmaps[console] = Surface.in_memory(Layout.usual(160, 96))
+    desk.settle()
+    assert desk.lit() == 0
+    for prompting, label, has_text in (True, "", True), (False, "search", True), (False, "", False):
+        console.is_prompting, desk.view.label = prompting.__bool__, label
+        desk.fire_next_timer()
+        assert bool(desk.lit()) == has_text
+
+
+def test_a_true_colour_bitmap_on_a_palette_is_matched_by_five_bits_and_follows_the_palette(new_desk):
+    desk = new_desk(Monitor(Surface.in_memory(Layout.usual(160, 96, 8))))
+    desk.screen.bitmaps[desk.consoles.visible] = bitmap = Surface.in_memory(Layout.usual(80, 48))
+    bitmap.memory[:8] = array("I", [0xFF8201, 0x5F87AF]).tobytes()
+    for output, first in ("", "ff8700"), ("␛]4;3;#ff8400\a", "ff8400"):
+        desk.write(output)
+        assert desk.monitors[0].surface.rgb()[:15].hex() == first * 2 + "5f87af" * 2 + "000000"

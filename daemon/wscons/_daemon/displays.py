@@ -22,10 +22,11 @@ def devices(choice: DisplayChoice, *, with_monitor: bool = True) -> list[Display
         return [choice] if with_monitor and choice.kind != "serial" else []
     found = []
     if choice.kind in ("auto", "drm"):
-        found += [DisplayChoice("drm", card.path) for card in sysfs.cards() if card.has_monitor == with_monitor]
+        found += [(DisplayChoice("drm", card.path), card) for card in sysfs.cards()]
     if choice.kind in ("auto", "fbdev"):
-        found += [DisplayChoice("fbdev", fb.path) for fb in sysfs.framebuffers() if fb.has_monitor == with_monitor]
-    return found
+        found += [(DisplayChoice("fbdev", fb.path), fb) for fb in sysfs.framebuffers()]
+    found.sort(key=lambda pair: not pair[1].is_sure)
+    return [device for device, node in found if node.has_monitor == with_monitor]
 
 
 def open_device(loop: Loop, device: DisplayChoice) -> Display:

@@ -158,7 +158,7 @@ class Screen:
 
     def draw(self) -> None:
         placements = self._placements if self._visible else []
-        scene, changes = self._view.scene(), 0
+        scene, bitmap, changes = self._view.scene(), self._bitmap(), 0
         for placement in placements:
             if not (painter := self._painters.get(placement)):
                 painter = Painter(placement.monitor.surface, placement.typeface, placement.rotation)
@@ -167,20 +167,20 @@ class Screen:
                 placement.monitor.needs_redraw = False
                 painter.invalidate()
             painter.pans = self._pans and _can_pan(placement)
-            changes += self._paint(painter, scene)
+            changes += self._paint(painter, scene, bitmap)
             if damage := painter.surface.take_damage():
                 placement.monitor.present(damage)
-        in_sight, has_bitmap = bool(placements) and self._idle.power == "on", self._consoles.visible in self.bitmaps
+        in_sight = bool(placements) and self._idle.power == "on"
         self.frames += bool(changes)
-        self.cells_drawn += 0 if has_bitmap else changes
+        self.cells_drawn += 0 if bitmap else changes
         cursor_blinks = scene.cursor_visible and scene.terminal.cursor_blinks
-        blinks = in_sight and not has_bitmap and (cursor_blinks or any(p.blinks for p in self._painters.values()))
+        blinks = in_sight and not bitmap and (cursor_blinks or any(p.blinks for p in self._painters.values()))
         if not blinks:
             self._blink.cancel()
             self._blinked_off = False
         elif not self._blink.running:
             self._blink.start(BLINK)
-        if in_sight and has_bitmap:  # nothing tells us when its owner draws
+        if in_sight and self._consoles.visible in self.bitmaps:  # nothing tells us when its owner draws
             self._bitmap_pause = FRAME if changes else min(_STILL_BITMAP, 1.25 * self._bitmap_pause)
             self._watch_bitmap.start(self._bitmap_pause)
         else:
@@ -195,7 +195,7 @@ class Screen:
         else:
             surface = Surface.in_memory(surface.layout)
             if all(main.room):
-                self._paint(Painter(surface, main.typeface, main.rotation), self._view.scene())
+                self._paint(Painter(surface, main.typeface, main.rotation), self._view.scene(), self._bitmap())
         return surface.layout.width, surface.layout.height, surface.rgb()
 
     @property
@@ -231,12 +231,18 @@ class Screen:
             "scrolling": "hardware" if self._pans and _can_pan(placement) else "software",
         }
 
-    def _paint(self, painter: Painter, scene: Scene) -> int:
+    def _bitmap(self) -> Surface | None:
+        """It gives way while keys go to a prompt or a search, which must not be typed at blindly."""
+        console = self._consoles.visible
+        bitmap = self.bitmaps.get(console)
+        return None if not bitmap or self._view.label or console.is_prompting() else bitmap
+
+    def _paint(self, painter: Painter, scene: Scene, bitmap: Surface | None) -> int:
         painter.monochrome = self.monochrome
         if self._idle.power != "on":
             painter.paint_black()
             return 0
-        if bitmap := self.bitmaps.get(self._consoles.visible):
+        if bitmap:
             return painter.paint_bitmap(bitmap, scene.terminal)
         return painter.paint_scene(scene, blinked_off=self._blinked_off)
 

@@ -134,7 +134,9 @@ class Stage:
                 raise
             self._lines.leave_base()
             self._lines.keep_serial_console()
-        if not old.gone:
+        if old.monitors:
+            self._tried.discard(old.name)  # the new one may yet refuse every mode
+        elif not old.gone:
             self._tried.add(old.name)
         old.close()
         log.info("the console has moved to %s", display.name)

@@ -13,13 +13,14 @@ from wscons._display.display import Display, Monitor
 from wscons._display.surface import Box, Surface
 from wscons._display.worker import Worker
 from wscons._errors import UserError, cause
-from wscons._loop import Loop
+from wscons._loop import Loop, Timer
 
 log = logging.getLogger(__name__)
 
 TRY_MEMORY = "try --display memory:1024x768"
 _LEAVING_TIMEOUT = 1.0  # seconds for which a stuck driver may hold up a VT switch
 _MODE_TIMEOUT = 3.0
+_FIRST_RECOVERY, _LONGEST_RECOVERY = 0.5, 30.0
 
 
 class Forbidden(UserError):
@@ -47,10 +48,17 @@ class DeviceMonitor(Monitor):
 
     def present(self, damage: Box) -> None:
         """Frames that the device has had no time for become one."""
+        if self.surface.native.lost:
+            self._device.recover()
+        if not self.needs_showing():
+            return
         worker, self.top = self._device.worker, self.surface.native.top
         if waiting := worker.withdraw(self._show):
             damage = damage.joined(waiting[0])
         worker.submit(self._show, damage, self.top)
+
+    def needs_showing(self) -> bool:
+        return True
 
     def _show(self, damage: Box, top: int) -> None:
         if self._device.lit and self in self._device.current:
@@ -67,6 +75,7 @@ class Device(Display):
         self.active = self.lit = False  # ours to use; and not powered down
         self.depth: int | None = None  # as asked for
         self._complaint = ""
+        self._recovery, self._recovery_delay = Timer(loop, self.rescan), _FIRST_RECOVERY
         try:
             self.fd = os.open(path, os.O_RDWR | os.O_NOCTTY | os.O_NONBLOCK)
         except PermissionError as error:
@@ -121,6 +130,12 @@ class Device(Display):
     def rescan(self) -> None:
         self.worker.submit(self.reconfigure)
 
+    def recover(self) -> None:
+        """Its memory has faulted. Either it has gone, or new memory will work, though perhaps not at once."""
+        if not self._recovery.running:
+            self._recovery.start(self._recovery_delay)
+            self._recovery_delay = min(2 * self._recovery_delay, _LONGEST_RECOVERY)
+
     def set_depth(self, depth: int) -> None:
         problem = f"{self.name} cannot show {depth}-bit pixels"
         if not self.active or not self.monitors:
@@ -145,6 +160,7 @@ class Device(Display):
 
     def close(self) -> None:
         self.deactivate()
+        self._recovery.cancel()
         self.monitors = []
         self.worker.submit(self._release)
         self.worker.close()

@@ -33,21 +33,43 @@ class Head(DeviceMonitor):
         super().__init__(card, Surface(buffer.layout, buffer.memory, rows=buffer.rows))
         self.connector, self.millimetres, self.pan_step = connector.name, connector.millimetres, int(pans)
         self.shown_top, self._wants_damage = 0, True
+        self.clones: list[int] = []
 
-    def present(self, damage: Box) -> None:
-        if self._wants_damage or (self.top, self.shown_colours) != (self.surface.native.top, self.surface.colours):
-            super().present(damage)
+    def needs_showing(self) -> bool:
+        return self._wants_damage or (self.top, self.shown_colours) != (self.surface.native.top, self.surface.colours)
+
+    @property
+    def connectors(self) -> list[int]:
+        return [self.port.id, *self.clones]
 
     def light(self) -> None:
+        was_showing = self._kms.is_showing(self.crtc, self.port.id, self._frame)
         if (top := self.top) == self.shown_top:
             self._scan_out(self._frame, top)
         else:
             self.pan(top)
         with suppress(OSError):
-            self._kms.set_power(self.port.id, True)
+            for connector in self.connectors:
+                self._kms.set_power(connector, True)
         with suppress(OSError):
             self._kms.hide_pointer(self.crtc)
         self.load_colours()
+        if not was_showing:
+            self.needs_redraw = True  # setting a mode may clear video memory
+
+    def add_clones(self, spare: list[Connector]) -> list[Connector]:
+        """Connectors that got no CRTC share this one, if they have its mode and the driver agrees. Returns the rest."""
+        able = [
+            each for each in spare if self.crtc in each.crtcs and self.mode.timing in (m.timing for m in each.modes)
+        ]
+        if able and not self.clones:
+            self.clones = [each.id for each in able]
+            try:
+                self._scan_out(self._frame, self.shown_top)
+                self.needs_redraw = True
+            except OSError:
+                self.clones = []
+        return [each for each in spare if each.id not in self.clones]
 
     def load_colours(self) -> None:
         self.shown_colours = self.surface.colours
@@ -79,7 +101,7 @@ class Head(DeviceMonitor):
             self._kms.free_buffer(self._buffer.handle)
 
     def _scan_out(self, frame: int, top: int) -> None:
-        self._kms.scan_out(self.crtc, self.port.id, self.mode, frame, 0 if self._by_offset else top)
+        self._kms.scan_out(self.crtc, self.connectors, self.mode, frame, 0 if self._by_offset else top)
 
 
 class Card(Device):
@@ -92,6 +114,7 @@ class Card(Device):
         self._retry, self._retry_delay = Timer(loop, self._take), _FIRST_RETRY
         self._must_probe = False
         self._can_pan = True
+        self._spare: list[int] = []  # the connectors that have no CRTC of their own
         super().__init__(loop, "drm", path)
 
     def inspect(self) -> None:
@@ -134,16 +157,22 @@ class Card(Device):
         crtcs = assign_crtcs(connectors)
         if lit:
             with suppress(OSError):
-                self.kms.straighten_planes()
+                self.kms.reset_planes()
             for idle in set(self.kms.crtcs()) - set(crtcs.values()):
                 with suppress(OSError):
                     self.kms.stop(idle)
+        spare = [connector for connector in connectors if connector.id not in crtcs]
+        if self._spare != (spare_ids := [connector.id for connector in spare]):
+            self._spare = spare_ids
+            for old in self.current:
+                old.clones = []
         found = [self._drive(connector, crtcs[connector.id], lit) for connector in connectors if connector.id in crtcs]
         heads = [head for head in found if head]
         # The kernel's console turns with a panel, but that says nothing of the other monitors.
         explained = any(connector.rotation for connector in connectors)
         for head in heads:
             head.rotation = head.port.rotation if explained else self._rotation
+            spare = head.add_clones(spare) if lit else spare
         self._replace(heads)
 
     def show(self, monitor: Head, damage: Box, top: int) -> None:
@@ -164,7 +193,7 @@ class Card(Device):
         try:
             for old in self.current:
                 heads.append(Head(self, old.port, old.crtc, old.mode, depth, pans=bool(old.pan_step)))
-                heads[-1].rotation = old.rotation
+                heads[-1].rotation, heads[-1].clones = old.rotation, old.clones
                 heads[-1].light()
         except OSError:
             for old in self.current:
@@ -176,7 +205,13 @@ class Card(Device):
 
     def switch_off(self) -> None:
         for head in self.current:
-            self.kms.set_power(head.port.id, False)
+            for connector in head.connectors:
+                self.kms.set_power(connector, False)
+
+    def give_back(self) -> None:
+        for head in self.current:
+            if head.shown_colours:  # the kernel's console would be shown through our palette
+                self.kms.load_colours(head.crtc, ())
 
     def _take(self) -> None:
         try:
@@ -209,7 +244,7 @@ class Card(Device):
         pans = self._can_pan and self.driver in _PAN_BY_POSITION + _PAN_BY_OFFSET
         for head in self.current:
             unchanged = (head.port.id, head.port.modes[0], head.crtc) == (connector.id, connector.modes[0], crtc)
-            if unchanged and head.pan_step <= pans and not self._refusal(head, lit):
+            if unchanged and not head.surface.native.lost and head.pan_step <= pans and not self._refusal(head, lit):
                 return head
         refusal = None
         for mode, depth, tall in self._attempts(connector, pans):

@@ -34,6 +34,7 @@ class Framebuffer(Device):
         self._to_restore: Any = None  # the mode before we changed it
         self._must_retake = False
         self._mapped: object = None
+        self._shape: tuple[int, ...] = ()
         super().__init__(loop, "fbdev", path)
 
     def inspect(self) -> None:
@@ -51,6 +52,8 @@ class Framebuffer(Device):
 
     def configure(self) -> None:
         mode = self._mode()
+        if any(monitor.surface.native.lost for monitor in self.current):
+            self._mapped, self._shape = None, ()
         if self.lit and self._must_retake:
             self._must_retake = False
             # Forcing the mode brings this buffer back after a compositor showed its own.

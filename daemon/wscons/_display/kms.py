@@ -12,7 +12,7 @@ from wscons._display.surface import Box, Layout
 
 _CONNECTED, _DISCONNECTED = 1, 2
 _PREFERRED, _FROM_COMMAND_LINE, _INTERLACED = 1 << 3, 1 << 5, 1 << 4
-_UNIVERSAL_PLANES, _CURSOR_IMAGE, _UPRIGHT = 2, 1, 1
+_UNIVERSAL_PLANES, _CURSOR_IMAGE, _UPRIGHT, _PRIMARY = 2, 1, 1, 1
 _CONNECTOR_TYPES = """Unknown VGA DVI-I DVI-D DVI-A Composite SVIDEO LVDS Component DIN DP HDMI-A HDMI-B TV eDP Virtual
     DSI DPI Writeback SPI USB"""
 _BUILT_IN = ("LVDS", "eDP", "DSI", "DPI")
@@ -31,6 +31,10 @@ class Mode(NamedTuple):
     flags: int
     type: int
     name: bytes
+
+    @property
+    def timing(self) -> tuple[object, ...]:
+        return self.clock, self.width, self.horizontal_timing, self.height, self.vertical_timing
 
 
 class Connector(NamedTuple):
@@ -113,10 +117,14 @@ class Kms:
     def free_frame(self, frame: int) -> None:
         ioctl(self._fd, lib.DRM_RMFB, new_kernel_value("uint32_t", frame))
 
-    def scan_out(self, crtc: int, connector: int, mode: Mode, frame: int, top: int) -> None:
-        connectors = new_kernel_value("uint32_t", connector)
-        route = {"connectors": address_of(connectors), "connectors_count": 1}
+    def scan_out(self, crtc: int, connectors: list[int], mode: Mode, frame: int, top: int) -> None:
+        array = new_kernel_value("uint32_t[]", connectors)
+        route = {"connectors": address_of(array), "connectors_count": len(connectors)}
         self._call(lib.DRM_SETCRTC, "drm_crtc", id=crtc, frame=frame, y=top, has_mode=1, mode=mode, **route)
+
+    def is_showing(self, crtc: int, connector: int, frame: int) -> bool:
+        is_asleep = self._properties(connector).get("DPMS", (0, 0))[1]
+        return not is_asleep and self._call(lib.DRM_GETCRTC, "drm_crtc", id=crtc).frame == frame
 
     def stop(self, crtc: int) -> None:
         if self._call(lib.DRM_GETCRTC, "drm_crtc", id=crtc).has_mode:
@@ -140,11 +148,15 @@ class Kms:
     def hide_pointer(self, crtc: int) -> None:
         self._call(lib.DRM_CURSOR, "drm_cursor", flags=_CURSOR_IMAGE, crtc=crtc)
 
-    def straighten_planes(self) -> None:
-        """The kernel's console may have had the hardware turn its picture, and we turn ours ourselves."""
+    def reset_planes(self) -> None:
+        """A desktop may have left overlays on top, and the kernel's console may have had the hardware turn."""
         self._call(lib.DRM_SET_CLIENT_CAP, "drm_capability", capability=_UNIVERSAL_PLANES, value=1)
         for plane in self._list(lib.DRM_GETPLANERESOURCES, "drm_planes", {"planes": "uint32_t"})[1]["planes"]:
-            self._set_property(plane, "rotation", _UPRIGHT)
+            with suppress(OSError):
+                if self._properties(plane).get("type", (0, _PRIMARY))[1] == _PRIMARY:
+                    self._set_property(plane, "rotation", _UPRIGHT)
+                else:
+                    self._call(lib.DRM_SETPLANE, "drm_plane", id=plane)
 
     def _connector(self, number: int, crtcs: list[int], probe: bool) -> Iterator[Connector]:
         if probe:

@@ -61,7 +61,7 @@ class Painter:
     def paint_black(self) -> None:
         if self._changes_to("black"):
             layout = self.surface.layout
-            self.surface.set_colours(layout.fixed_colours or (0,) * len(palette.table(layout.depth)))
+            self.surface.set_colours(layout.fixed_colours or palette.table(layout.depth))  # it has a black
             lib.ws_surface_fill(self.surface.native, self._whole, 0)
 
     def _changes_to(self, look: object) -> bool:

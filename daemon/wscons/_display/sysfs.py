@@ -9,6 +9,7 @@ CLASSES = Path("/sys/class")
 class Node(NamedTuple):
     path: str
     has_monitor: bool  # or may have
+    is_sure: bool  # a television output, say, cannot tell
 
 
 def _read(path: Path) -> str:
@@ -27,18 +28,22 @@ def _connector_states(card: Path) -> set[str]:
     return {_read(path / "status") for path in card.glob(f"{card.name}-*") if "Writeback" not in path.name}
 
 
+def _node(path: str, states: set[str]) -> Node:
+    return Node(path, states != {"disconnected"}, not states or "connected" in states)
+
+
 def cards() -> list[Node]:
     """Those with connectors, so none that only renders. The one that the firmware used comes first."""
     ordered = sorted(_numbered("drm", "card"), key=lambda card: _read(card / "device/boot_vga") != "1")
-    states = {card: _connector_states(card) for card in ordered}
-    return [Node(f"/dev/dri/{card.name}", states[card] != {"disconnected"}) for card in ordered if states[card]]
+    return [_node(f"/dev/dri/{card.name}", states) for card in ordered if (states := _connector_states(card))]
 
 
 def framebuffers() -> list[Node]:
-    """One that a card without a monitor emulates has none either."""
-    dark = [card for card in _numbered("drm", "card") if _connector_states(card) == {"disconnected"}]
-    parents = {(card / "device").resolve() for card in dark}
-    return [Node(f"/dev/{fb.name}", (fb / "device").resolve() not in parents) for fb in _numbered("graphics", "fb")]
+    """One that a card emulates has that card's monitors."""
+    states = {(card / "device").resolve(): _connector_states(card) for card in _numbered("drm", "card")}
+    return [
+        _node(f"/dev/{fb.name}", states.get((fb / "device").resolve(), set())) for fb in _numbered("graphics", "fb")
+    ]
 
 
 def console_rotation() -> int:
