@@ -1,3 +1,4 @@
+import itertools
 import os
 from types import SimpleNamespace
 
@@ -6,7 +7,7 @@ from wscons._console import ptys
 
 def test_reads_shrink_while_their_bytes_are_costly_and_grow_back(monkeypatch):
     clock, sizes = SimpleNamespace(now=0.0, per_byte=1e-5), []
-    monkeypatch.setattr(ptys, "time", SimpleNamespace(monotonic=lambda: clock.now))
+    monkeypatch.setattr(ptys, "time", SimpleNamespace(monotonic=lambda: clock.now, thread_time=lambda: clock.now))
     receiver, sender = os.pipe2(os.O_NONBLOCK)
     os.write(sender, bytes(60_000))
 
@@ -21,5 +22,17 @@ def test_reads_shrink_while_their_bytes_are_costly_and_grow_back(monkeypatch):
     ptys.pump(receiver, deliver)
     assert max(sizes[10:]) == 16384
     assert sum(sizes) == 60_000
+    os.close(receiver)
+    os.close(sender)
+
+
+def test_reads_stay_whole_when_the_time_went_to_another_thread(monkeypatch):
+    moments, sizes = itertools.count(), []
+    monkeypatch.setattr(ptys, "time", SimpleNamespace(monotonic=lambda: next(moments), thread_time=lambda: 0))
+    receiver, sender = os.pipe2(os.O_NONBLOCK)
+    os.write(sender, bytes(3 * 16384))
+    for _ in range(4):
+        ptys.pump(receiver, lambda data: sizes.append(len(data)))
+    assert sizes == [16384] * 3
     os.close(receiver)
     os.close(sender)

@@ -70,6 +70,7 @@ def open_slave(master: int, access: int) -> int:
 def pump(master: int, deliver: Callable[[bytes], None], *, everything: bool = False) -> None:
     """Delivers output for one time slice. With `everything` the slice is long enough for all but a hostile flood."""
     now, left, size = time.monotonic(), _KERNEL_BUFFER, _read_sizes.pop(master, _LARGEST_READ)
+    first_began, cpu_before = now, time.thread_time()
     deadline = now + (_DRAIN_LIMIT if everything else _TIME_SLICE)
     while left > 0 and now < deadline:
         try:
@@ -80,8 +81,10 @@ def pump(master: int, deliver: Callable[[bytes], None], *, everything: bool = Fa
         deliver(data)
         began, now = now, time.monotonic()
         if now - began > _TIME_SLICE and len(data) >= min(size, _FLOOD_READ):
-            size = max(_SMALLEST_READ, len(data) // 8)
-        elif size < _LARGEST_READ and now - began < _TIME_SLICE / 4:
+            # Waiting for a processor, or for another thread, is not the bytes' fault.
+            if time.thread_time() - cpu_before - (began - first_began) > _TIME_SLICE:
+                size = max(_SMALLEST_READ, len(data) // 4)
+        elif size < _LARGEST_READ and now - began < _TIME_SLICE / 2:
             size *= 2
     if size < _LARGEST_READ:
         _read_sizes[master] = size

@@ -40,18 +40,18 @@ class Backlog:
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._records = deque[Record]()
-        self._size = self._refused = 0
+        self.size = self._refused = 0
         self.dropped_bytes = 0
 
     def put(self, record: Record) -> bool:
         """False if there is no room. Only output is refused: the rest is rare, and explains what follows."""
         with self._lock:
             if isinstance(record, Output):
-                if self._size >= LIMIT:
+                if self.size >= LIMIT:
                     self._refused += len(record.data)
                     self.dropped_bytes += len(record.data)
                     return False
-                self._size += len(record.data) + _RECORD_COST
+                self.size += len(record.data) + _RECORD_COST
             self._records.append(record)
             return True
 
@@ -60,5 +60,5 @@ class Backlog:
             records, self._records = self._records, deque()
             if self._refused:
                 records.append(Dropped(time.monotonic_ns(), self._refused, Reason.TOO_FAST))
-            self._size = self._refused = 0
+            self.size = self._refused = 0
             return records

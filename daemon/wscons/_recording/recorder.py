@@ -29,6 +29,9 @@ from wscons._recording.worker import Rest, Worker
 _BOOT_ID = Path("/proc/sys/kernel/random/boot_id")
 _CLOCK_STEP = SECOND // 10  # a smaller change of the wall clock is not recorded
 _SPOOL_PAUSE, _COPY_PAUSE, _RETRY_PAUSE = 0.01, 0.05, 1.0
+# Each step of a thread takes the interpreter from the event loop many times, so a flood is written in fewer steps.
+_FLOOD, _FLOOD_PAUSE, _FULL_LOAD = 16 * 1024, 0.1, 1024 * 1024
+_ARCHIVE_SHARE, _LONGEST_COPY_PAUSE = 0.03, 0.5  # of the processor's time
 _START_WAIT, _CLOSE_WAIT = 0.5, 2.0
 _EARLY_BOOT = 120  # seconds in which a read-only log directory is no news
 _CALM = 10 * SECOND  # without a drop, after which an overload is over
@@ -155,9 +158,12 @@ class Recorder:
                 self._problems.end("overload")
             self._last_overload = self._last_time
             self._problems.begin("overload", "output comes too fast to be recorded (wscons log shows what is missing)")
+        if self._backlog.size >= _FULL_LOAD:
+            self._spooler.hurry()
         self._spooler.wake()
 
     def _update_spool(self, _last: bool) -> Rest:
+        is_flood = self._backlog.size >= _FLOOD
         try:
             self._spool.write(joined(self._backlog.take(), self._largest_piece))
         except OSError as error:
@@ -167,9 +173,10 @@ class Recorder:
         self._archiver.wake()
         for feed in self._feeds:
             feed.notice_growth()
-        return Rest(_SPOOL_PAUSE)
+        return Rest(_FLOOD_PAUSE if is_flood else _SPOOL_PAUSE)
 
     def _update_archive(self, last: bool) -> Rest:
+        cpu_before = time.thread_time()
         try:
             self._claim.renew()
             self._archive.update(last=last)
@@ -186,6 +193,7 @@ class Recorder:
         else:
             self._archived = True
             self._problems.end("archive")
-            return Rest(_COPY_PAUSE, self._archive.seconds_to_sync)
+            pause = min((time.thread_time() - cpu_before) / _ARCHIVE_SHARE, _LONGEST_COPY_PAUSE)
+            return Rest(max(pause, _COPY_PAUSE), self._archive.seconds_to_sync)
         self._archived = False
         return Rest(_RETRY_PAUSE)

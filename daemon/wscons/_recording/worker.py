@@ -68,6 +68,11 @@ class Worker:
             self._woken = True
             self._bell.ring()
 
+    def hurry(self) -> None:
+        """Cuts its rest short."""
+        if not self._hurry.is_set():
+            self._hurry.set()
+
     def settle(self, timeout: float) -> None:
         """Waits for a whole step, unless the one under way has already taken longer than that."""
         with self._progress:
