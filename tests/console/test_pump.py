@@ -17,7 +17,7 @@ def test_reads_shrink_while_their_bytes_are_costly_and_grow_back(monkeypatch):
 
     for _ in range(10):
         ptys.pump(receiver, deliver)
-    assert sizes[-1] * clock.per_byte <= 0.004
+    assert sizes[-1] * clock.per_byte <= 0.003
     clock.per_byte = 0
     ptys.pump(receiver, deliver)
     assert max(sizes[10:]) == 16384

@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import pytest
 
 from wscons._dialects import find, names
@@ -12,7 +10,7 @@ from wscons._emulator.terminal import Profile, Terminal
 
 def sun_with(sequence):
     sun = find("sun")
-    return replace(sun, rules=[*sun.rules, Rule(sequence, "NEW", "Right", Op.CURSOR_FORWARD, (3,))])
+    return sun._replace(rules=[*sun.rules, Rule(sequence, "NEW", "Right", Op.CURSOR_FORWARD, (3,))])
 
 
 def test_a_new_row_needs_no_c():

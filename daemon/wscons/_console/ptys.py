@@ -11,7 +11,8 @@ from wscons._core import ioctl, ioctl_get, lib, new_kernel_value
 from wscons._errors import UserError, cause
 
 OPEN_FLAGS = os.O_NOCTTY | os.O_NONBLOCK | os.O_CLOEXEC
-_TIME_SLICE = 0.004  # seconds that one source may keep keys and the other sources waiting
+_TIME_SLICE = 0.002  # seconds that one source may keep keys and the other sources waiting
+_COSTLY = 0.003  # seconds for one read's bytes
 _DRAIN_LIMIT = 0.5
 _KERNEL_BUFFER = 128 * 1024  # more than a pty can hold
 _LARGEST_READ, _SMALLEST_READ, _FLOOD_READ = 16 * 1024, 64, 2048
@@ -80,11 +81,11 @@ def pump(master: int, deliver: Callable[[bytes], None], *, everything: bool = Fa
         left -= len(data)
         deliver(data)
         began, now = now, time.monotonic()
-        if now - began > _TIME_SLICE and len(data) >= min(size, _FLOOD_READ):
+        if now - began > _COSTLY and len(data) >= min(size, _FLOOD_READ):
             # Waiting for a processor, or for another thread, is not the bytes' fault.
-            if time.thread_time() - cpu_before - (began - first_began) > _TIME_SLICE:
+            if time.thread_time() - cpu_before - (began - first_began) > _COSTLY:
                 size = max(_SMALLEST_READ, len(data) // 4)
-        elif size < _LARGEST_READ and now - began < _TIME_SLICE / 2:
+        elif size < _LARGEST_READ and now - began < _COSTLY / 3:
             size *= 2
     if size < _LARGEST_READ:
         _read_sizes[master] = size

@@ -10,7 +10,7 @@ DEFAULT = "xterm"
 
 
 def names() -> list[str]:
-    # pkgutil would import inspect, which alone takes a tenth of the daemon's start.
+    # pkgutil would import inspect, which is slow.
     files = (file for file in os.listdir(__path__[0]) if file.endswith(".py") and file[0].isalpha())
     return sorted(file.removesuffix(".py").replace("_", "-") for file in files)
 

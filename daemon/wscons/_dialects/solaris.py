@@ -1,7 +1,5 @@
 """The kernel terminal emulator of Solaris on SPARC, after wscons(7D)."""
 
-from dataclasses import replace
-
 from wscons._dialects import sun
 from wscons._emulator import style
 from wscons._emulator.dialect import Op, Rendition, Rule, amended, colour_renditions
@@ -27,8 +25,7 @@ RENDITIONS = [
     *colour_renditions(),
 ]
 
-DIALECT = replace(
-    sun.DIALECT,
+DIALECT = sun.DIALECT._replace(
     name="solaris",
     summary="The Solaris kernel's console on SPARC",
     term="sun-color",

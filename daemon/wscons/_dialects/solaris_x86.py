@@ -1,7 +1,5 @@
 """The kernel terminal emulator of Solaris on x86, after wscons(7D)."""
 
-from dataclasses import replace
-
 from wscons._dialects import solaris
 from wscons._emulator import operations
 from wscons._emulator.dialect import Rule, Size, amended
@@ -12,8 +10,7 @@ RULES = amended(
     Rule("CSI q", "SUNWOB", "Black on white", operations.set_polarity, (True,)),
 )
 
-DIALECT = replace(
-    solaris.DIALECT,
+DIALECT = solaris.DIALECT._replace(
     name="solaris-x86",
     summary="The Solaris kernel's console on x86",
     size=Size(80, 25),

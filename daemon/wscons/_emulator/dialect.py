@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -157,8 +156,7 @@ class Keys(NamedTuple):
     modified: Callable[[str, Modifiers], str] = lambda sequence, modifiers: sequence
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Dialect:
+class Dialect(NamedTuple):
     name: str
     summary: str
     term: str
@@ -168,10 +166,13 @@ class Dialect:
     renditions: Sequence[Rendition]
     keys: Keys
     modes: Sequence[Mode] = ()
-    palette: Palette = field(default=VGA)
+    palette: Palette = VGA
     light: bool = False
     wraps_at_once: bool = False
     keeps_last_params: bool = False
     erase_keeps: int = 0  # the parts of the pen that erased cells take
     underline_as_colour: bool = False
     has_signal_keys: bool = False
+
+    def __hash__(self) -> int:
+        return hash(self.name)  # its tables are lists
