@@ -138,6 +138,16 @@ static void feed(ws_scanner *scanner, const ws_table *table, ws_grid *grid, cons
     REQUIRE(ws_grid_is_sound(grid));
 }
 
+static ws_cell cell_at(const ws_line *line, int x) { return x < line->used ? line->cells[x] : (ws_cell){0, 0}; }
+
+static bool same_line(const ws_line *a, const ws_line *b)
+{
+    for (int x = 0; x < MAX_COLS; x++)
+        if (cell_at(a, x).text != cell_at(b, x).text || cell_at(a, x).style != cell_at(b, x).style)
+            return false;
+    return a->wrapped == b->wrapped;
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     header options;
@@ -147,7 +157,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     const ws_table *table = &tables[options.table % table_count];
     ws_grid *whole = grid_new(options), *chunked = grid_new(options);
     ws_scanner whole_scanner = {0}, chunked_scanner = {0};
+    ws_use_vectors(options.traits & 8);
     feed(&whole_scanner, table, whole, data, sizeof options, size);
+    ws_use_vectors(true);
 
     canvas live = canvas_new(options, true);
     for (size_t at = sizeof options, step = options.chunk + 1u; at < size; at += step) {
@@ -161,11 +173,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     live.blitter->blinked_off = false;
     paint(&live, chunked);
 
-    /* Neither the split of the input nor panning nor drawing only the damage may change a cell or a pixel. */
+    /* Splitting the input, vectors, panning and drawing only the damage may not change a cell or a pixel. */
     REQUIRE(whole->cols == chunked->cols && whole->rows == chunked->rows);
     REQUIRE(whole->x == chunked->x && whole->y == chunked->y && whole->pen == chunked->pen);
-    for (int y = 0; y < whole->rows; y++)
-        REQUIRE(!memcmp(line_at(whole, y)->cells, line_at(chunked, y)->cells, (size_t)whole->cols * sizeof(ws_cell)));
+    REQUIRE(whole->history.total == chunked->history.total);
+    for (int y = -whole->history.count; y < whole->rows; y++)
+        REQUIRE(same_line(ws_grid_line(whole, y), ws_grid_line(chunked, y)));
     canvas fresh = canvas_new(options, false);
     paint(&fresh, whole);
     const uint8_t *panned = live.surface->memory + live.surface->top * live.surface->stride;
