@@ -6,8 +6,11 @@ from wscons import _loop
 from wscons._daemon import pacer
 
 
-@pytest.mark.parametrize(("lateness", "drawing", "frames"), [(0, 0.001, 60), (0.003, 0.001, 60), (0, 0.05, 10)])
-def test_a_flood_gets_sixty_frames_a_second_or_half_of_the_time(monkeypatch, lateness, drawing, frames):
+@pytest.mark.parametrize(
+    ("requests", "lateness", "drawing", "frames"),
+    [(1, 0, 0.001, 60), (100, 0.003, 0.001, 60), (1, 0, 0.05, 10), (100, 0, 0.05, 5)],
+)
+def test_there_are_sixty_frames_a_second_unless_drawing_is_slow(monkeypatch, requests, lateness, drawing, frames):
     clock, drawn = SimpleNamespace(now=100.0), []
     for module in (_loop, pacer):
         monkeypatch.setattr(module, "time", SimpleNamespace(monotonic=lambda: clock.now))
@@ -19,7 +22,8 @@ def test_a_flood_gets_sixty_frames_a_second_or_half_of_the_time(monkeypatch, lat
     loop = _loop.Loop()
     paced = pacer.Pacer(loop, lambda: SimpleNamespace(synchronized=False), draw)
     while len(drawn) <= frames:
-        paced.request()
+        for _ in range(requests):
+            paced.request()
         clock.now = max(clock.now, *loop.deadlines.values()) + lateness
         loop.run_once()
     assert drawn[-1] - drawn[0] == pytest.approx(1, abs=0.005)

@@ -8,18 +8,23 @@ from wscons._loop import Loop, Timer
 
 FRAME = 1 / 60
 SYNCHRONIZED_LIMIT = 0.2  # seconds for which a program may hold back frames
+_FLOOD = 8  # requests between two frames
 
 
 class Pacer:
-    """Draws at once after a pause, and otherwise once a frame. Slow drawing gets at most half of the time."""
+    """Draws at once after a pause, and otherwise once a frame.
+
+    Slow drawing gets at most half of the time, and a quarter in a flood, whose writer is waiting.
+    """
 
     def __init__(self, loop: Loop, terminal: Callable[[], Terminal], draw: Callable[[], None]) -> None:
         self._terminal, self._draw = terminal, draw
         self._timer = Timer(loop, self._due)
-        self._not_before = 0.0
+        self._not_before, self._requests = 0.0, 0
         self._held_since: float | None = None
 
     def request(self) -> None:
+        self._requests += 1
         released = self._held_since is not None and not self._terminal().synchronized
         if released or not self._timer.running:
             self._timer.start(self._not_before - time.monotonic())
@@ -43,4 +48,5 @@ class Pacer:
         self._draw()
         # Timers are always a little late, which must not add up to fewer frames.
         due = self._not_before if 0 <= start - self._not_before < FRAME / 2 else start
-        self._not_before = max(due + FRAME, start + 2 * (time.monotonic() - start))
+        turn = (4 if self._requests >= _FLOOD else 2) * (time.monotonic() - start)
+        self._not_before, self._requests = max(due + FRAME, start + turn), 0
