@@ -45,7 +45,7 @@ class Guest(Machine):
             has_all = all(each(text) if callable(each) else each in text for each in wanted)
             return has_all and not any(each in text for each in without)
 
-        eventually(lambda: self.text(reader, size), accept, timeout=60, pause=0.05)
+        eventually(lambda: self.text(reader, size), accept, timeout=60, pause=0.1)
 
     def see_line(self, line, *wanted, **how):
         self.see(lambda text: line in text.splitlines(), *wanted, **how)

@@ -13,6 +13,7 @@ def _shape(pixels):
 class Reader:
     def __init__(self, typeface):
         self.width, self.height = typeface.width, typeface.height
+        self._last_picture = None
         self.glyphs = {
             _shape(typeface.coverage(character, **look)): character
             for look in ({"underline": True}, {"bold": True}, {})
@@ -22,6 +23,11 @@ class Reader:
     def read(self, image, size=None):
         """The text of a grid that is centred on the image. A cell that matches no glyph reads as ¿."""
         grey = image.convert("L")
+        if (picture := (grey.tobytes(), grey.size, size)) != self._last_picture:  # waiting sees the same one often
+            self._last_picture, self._last_text = picture, self._read(grey, size)
+        return self._last_text
+
+    def _read(self, grey, size):
         cols, rows = size or (grey.width // self.width, grey.height // self.height)
         left, top = (grey.width - cols * self.width) // 2, (grey.height - rows * self.height) // 2
         known = {}

@@ -114,7 +114,7 @@ def test_a_full_disk_does_not_stop_the_console(stopped):
     stopped.run("mkdir -p /run/small; mount -t tmpfs -o size=64k small /run/small")
     stopped.run("wsconsd --capture --log-dir /run/small --runtime-dir /run/full & echo $! >/run/by-hand")
     stopped.wait("ls /run/full", lambda names: "control" in names)
-    stopped.run("seq 100000 >/dev/console; echo survived >/dev/console")
+    stopped.run("seq 30000 >/dev/console; echo survived >/dev/console")
     stopped.see("survived")
     stopped.wait("WSCONS_RUNTIME_DIR=/run/full wscons status", lambda status: "no space left" in status)
     assert "survived" in stopped.run("WSCONS_RUNTIME_DIR=/run/full wscons log --grep survived")

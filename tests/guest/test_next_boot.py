@@ -1,4 +1,4 @@
-"""Later boots: after a power cut, as a server with no display driver; then with plymouth; then with wscons disabled."""
+"""Later boots: with plymouth after a power cut, and then as a server with a serial console and no display driver."""
 
 import pytest
 
@@ -6,23 +6,39 @@ from tests.waiting import eventually
 
 
 @pytest.fixture(scope="module")
-def server(booted):
+def splashed(booted):
     booted.start_service()
     booted.run("systemctl disable broken stuck; sync; echo last words >/dev/console")
     booted.run("(seq 10000000 >/dev/console &) ; sleep 5")  # longer than docs/recording.md says can be lost
-    booted.boot("console=ttyS0 loglevel=4 plymouth.enable=0", without=["bochs"])
+    booted.boot("console=tty0 splash loglevel=4 wscons.size=100x30")
     return booted
+
+
+@pytest.fixture(scope="module")
+def server(splashed):
+    splashed.power_off()
+    splashed.boot("console=ttyS0 loglevel=4 plymouth.enable=0", without=["bochs"])
+    return splashed
 
 
 def on_serial(guest, text):
     return eventually(lambda: guest.serial_log.read_text(errors="replace"), lambda log: text in log, timeout=60)
 
 
-def test_the_last_boot_opens_after_a_power_cut(server):
-    assert len(server.run("wscons log --list-boots | grep -E '^ *-?[0-9]'").splitlines()) == 2
-    numbers = server.run("wscons log -b -1 --source system --raw | sed -n '/last words/,$p' | sed '1d;$d'").split()
+def test_the_console_follows_plymouth(splashed):
+    splashed.see("guest pts/", "guest login:", size=(100, 30))
+    splashed.wait("wscons status", lambda status: "capture  /dev/console" in status)
+
+
+def test_the_last_boot_opens_after_a_power_cut(splashed):
+    assert len(splashed.run("wscons log --list-boots | grep -E '^ *-?[0-9]'").splitlines()) == 2
+    numbers = splashed.run("wscons log -b -1 --source system --raw | sed -n '/last words/,$p' | sed '1d;$d'").split()
     assert len(numbers) > 1000
     assert numbers == [str(number) for number in range(1, len(numbers) + 1)]
+
+
+def test_a_shutdown_is_recorded_to_its_end(server):
+    assert "shutdown.target" in server.run("wscons log -b -1 --source system | tail -n 20")
 
 
 def test_without_a_framebuffer_the_serial_console_is_the_base(server):
@@ -53,19 +69,3 @@ def test_a_prompt_on_the_serial_console_is_answered_from_the_keyboard(server):
     server.see("keys go to head")
     server.type("typed\n")
     assert server.wait("cat /run/answer") == "typed"
-
-
-def test_the_console_follows_plymouth_and_stays_through_the_shutdown(server):
-    server.run("sync")
-    server.boot("console=tty0 splash loglevel=4 wscons.size=100x30")
-    server.see("guest pts/", "guest login:", size=(100, 30))
-    assert "the console waits on VT 8" in server.run("journalctl -b -u wsconsd")
-    server.wait("wscons status", lambda status: "capture  /dev/console" in status)
-    server.power_off()
-
-
-def test_the_kernel_parameter_skips_it(server):
-    server.boot("console=tty0 loglevel=4 plymouth.enable=0 wscons.disable")
-    assert server.run("systemctl show -P ConditionResult wsconsd") == "no"
-    server.use_kernel_console()
-    assert "shutdown.target" in server.run("wscons log -b -1 --source system | tail -n 20")

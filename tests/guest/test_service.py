@@ -98,7 +98,7 @@ def test_a_display_manager_gets_the_display_and_keeps_it_through_a_restart(guest
     start = "python3 -S /share/programs/desktop.py >/run/desktop.log 2>&1 & echo $! >/run/desktop"
     with guest.changed(start, "pid=$(cat /run/desktop); kill $pid; while kill -0 $pid; do sleep 0.1; done; chvt 8"):
         assert guest.wait("cat /run/desktop.log") == "I have the display"
-        guest.run("systemctl stop wsconsd; rm /run/wscons/vt.away; systemctl start wsconsd")
+        guest.run("systemctl stop wsconsd; systemctl start wsconsd")
         assert guest.status()["vt"] == {"number": 8, "in_front": False}
     guest.see_last("guest login:", "pts/")
 
@@ -112,3 +112,10 @@ def test_a_desktop_that_is_started_from_a_login_has_the_keys_to_itself(guest):
     guest.wait(OPEN_DEVICES, lambda names: "keyboard" in names)
     guest.type("mine")
     guest.see_last("login: mine")
+
+
+def test_the_kernel_parameter_skips_it(stopped):
+    other_line = "echo $(cat /proc/cmdline) wscons.disable >/run/cmdline; mount --bind /run/cmdline /proc/cmdline"
+    with stopped.changed(other_line, "umount /proc/cmdline"):
+        stopped.run("systemctl start wsconsd")
+    assert stopped.run("systemctl show -P ConditionResult -P ActiveState wsconsd").split() == ["inactive", "no"]

@@ -14,7 +14,7 @@ from wscons._fonts import load_typeface
 
 
 def test_the_units_are_sound(booted):
-    assert booted.run("systemd-analyze verify /usr/local/lib/systemd/system/ws*.service") == ""
+    assert booted.run("systemd-analyze --man=no verify /usr/local/lib/systemd/system/ws*.service") == ""
 
 
 def test_login_less_nano_and_logout(shell):

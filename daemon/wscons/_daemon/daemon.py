@@ -192,13 +192,15 @@ class Daemon:
 
     def _take_seat(self, resources: ExitStack) -> None:
         from wscons._seat.borrowing import borrowed_vts
+        from wscons._seat.recovery import note_path
         from wscons._seat.seat import Seat, Sitter
 
         consoles, controls = self.consoles, self.controls
+        is_restart = note_path(self._folder).exists()
         loan = borrowed_vts(self.loop, self.settings.vt, len(consoles), self._folder, lambda: self._has_successor)
         sitter = Sitter(controls.stroke, controls.point, self.screen.set_visible, consoles.switch)
         seat = Seat(self.loop, resources.enter_context(loan), controls.keyboard, sitter)
-        seat.take(resources, self._folder)
+        seat.take(resources, is_restart=is_restart)
         self.seat, self.screen.before_frame, self.bell.beep = seat, seat.check, seat.beep
         consoles.on_switch.append(lambda _: seat.follow(consoles.visible.number))
         for console, number in zip(consoles, seat.numbers, strict=True):

@@ -11,7 +11,6 @@ import json
 import os
 import signal
 import termios
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -21,7 +20,6 @@ from wscons._core import ioctl, ioctl_get, lib, new_kernel_value
 from wscons._errors import UserError, cause
 
 _LEDS_FOLLOW_THE_KERNEL = 0xFF
-_RESTART_WINDOW = 30  # seconds
 _MEANWHILE = b"\x1b[H\x1b[J[wscons: restarting; if this stays, Ctrl-Alt-F1 is the kernel's console]\n"
 
 
@@ -79,24 +77,11 @@ def _end_loan(runtime_dir: Path, loan: Loan, *, stay: bool) -> None:
         elif in_front and not loan.restored:
             with suppress(OSError), opened_vt(active_vt(fd)) as own:  # /dev/tty0 may still be captured
                 os.write(own, _MEANWHILE)
-    with suppress(OSError):
-        if not in_front and not loan.restored:
-            (runtime_dir / "vt.away").touch()
-        if stay:
+    if stay:
+        with suppress(OSError):
             _write_note(runtime_dir, loan._replace(restored=True))
-    if not stay:
+    else:
         note_path(runtime_dir).unlink(missing_ok=True)
-
-
-def restarts_in_background(runtime_dir: Path) -> bool:
-    """Whether a daemon has just ended here while away. Its successor must not catch what is typed on another VT."""
-    mark = runtime_dir / "vt.away"
-    try:
-        return time.time() - mark.stat().st_mtime < _RESTART_WINDOW
-    except FileNotFoundError:
-        return False
-    finally:
-        mark.unlink(missing_ok=True)
 
 
 def settle(runtime_dir: Path, *, stay: bool) -> Loan | None:

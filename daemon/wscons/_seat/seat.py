@@ -16,7 +16,6 @@ from wscons._loop import Loop
 from wscons._pointing import PointerEvent
 from wscons._processes import ExitWatch
 from wscons._seat.borrowing import front_is_free
-from wscons._seat.recovery import restarts_in_background
 from wscons._seat.switching import Switching
 from wscons._seat.vt import VirtualTerminal
 
@@ -57,14 +56,14 @@ class Seat:
     def in_front(self) -> bool:
         return self._switching.front is not None
 
-    def take(self, resources: ExitStack, runtime_dir: Path) -> None:
+    def take(self, resources: ExitStack, *, is_restart: bool) -> None:
+        """A restart stays where it is: it must not catch what is being typed on another VT."""
         signal.signal(signal.SIGTSTP, signal.SIG_IGN)  # a stopped daemon would hold the keyboard for good
         self.devices = resources.enter_context(closing(Devices(self._loop, self._keyboard, self)))
         resources.callback(self._forget_splash)
-        was_away = restarts_in_background(runtime_dir)
         self._switching.take()
         self._show_locks()
-        if not (self.in_front or self._wait_for_splash() or was_away) and front_is_free():
+        if not (self.in_front or self._wait_for_splash() or is_restart) and front_is_free():
             self._switching.activate(self.numbers[0])
             self._loop.run_until(lambda: self.in_front, _SWITCH_TIMEOUT)
         if not self.in_front:
