@@ -6,7 +6,9 @@ import pytest
 
 from tests.guest.guest import PROMPT
 from tests.guest.pictures import SCENE, start_by_hand, wait_for_picture, write
+from tests.guest.reading import Reader
 from tests.waiting import eventually
+from wscons._fonts import load_typeface
 
 BOCHS = "/sys/class/drm/card0-Virtual-1"
 VIRTIO_SECOND = "$(ls -d /sys/class/drm/card2-* | tail -n 1)"
@@ -25,10 +27,12 @@ def displays(guest):
 def scroll_by_panning(guest, card, screenshot):
     write(guest, r"\r\n".join(map(str, range(60))))
     eventually(lambda: guest.reader.read(screenshot()), lambda text: text.endswith("\n59"))
+    is_panned = []
     for word in "one", "two":
         write(guest, rf"\r\n{word}")
         eventually(lambda: guest.reader.read(screenshot()), lambda text, word=word: text.endswith(f"\n{word}"))
-    guest.run(PANNED.format(card))
+        is_panned.append(guest.attempt(PANNED.format(card))[0] == 0)
+    assert any(is_panned)  # one of the two may reach the end of the buffer, and start again
     wait_for_picture(guest, screenshot)
 
 
@@ -97,13 +101,16 @@ def test_a_login_follows_monitors_and_drivers_as_they_come_and_go(more_cards, sh
     see_on(virtio, f"two\n{PROMPT}")
 
     plug(guest, VIRTIO_SECOND, "on")
-    guest.wait("stty -F /run/wscons/console size", "48 128".__eq__)  # or 1024x768 could not show it all
-    second = partial(virtio, head=1)
-    see_on(second, f"two\n{PROMPT}")
-    assert displays(guest) == [("drm:/dev/dri/card2", 1366, 768), ("drm:/dev/dri/card2", 1024, 768)]
-    eventually(lambda: virtio().crop((171, 0, 1195, 768)) == second())
+    status = eventually(guest.status, lambda status: len(status["displays"]) == 2)
+    first, second = status["displays"]
+    assert [first["width"], first["height"], first["cell"]["height"]] == [1366, 768, 16]
+    reader, size = (
+        Reader(load_typeface("builtin", size=second["cell"]["height"])),
+        status["consoles"][0]["size"].values(),
+    )
+    eventually(lambda: reader.read(virtio(head=1), tuple(size)), lambda text: text.endswith(f"two\n{PROMPT}"), 30)
     plug(guest, VIRTIO_SECOND, "detect")
-    guest.wait("stty -F /run/wscons/console size", "48 170".__eq__)
+    eventually(lambda: displays(guest), [("drm:/dev/dri/card2", 1366, 768)].__eq__)
 
     unbind(2)
     eventually(lambda: displays(guest), [].__eq__)
