@@ -16,6 +16,7 @@ from tests.guest import image
 from tests.guest.guest import Guest
 
 SECONDS, IDLE_SECONDS, MOST_ROUNDS = 1, 10, 3
+CONSOLES = ["console", "ttyc1", "ttyc2", "ttyc3"]  # only the first is recorded
 # A frame of kmscon is a page flip. The others draw in the kernel's shadow buffer, whose worker copies it out.
 PROBES = """cd /sys/kernel/tracing
 echo 'p:flips drm_mode_page_flip_ioctl' >>kprobe_events
@@ -58,9 +59,10 @@ class WideGuest(Guest):
         yield self.run("systemctl show --property=MainPID --value wsconsd")
         self.stop_service()
 
-    def measure_wscons(self, streams):
+    def measure_wscons(self, name, streams):
         with self.serving():
-            return self.measure("wscons", "/run/wscons/console", "wscons", streams)
+            self.run(f"wscons switch {CONSOLES.index(name)}")
+            return self.measure(f"wscons-{name}", f"/run/wscons/{name}", "wscons", streams)
 
     def measure_peer(self, name, streams):
         command, frames = PEERS[name]
@@ -68,10 +70,6 @@ class WideGuest(Guest):
         result = self.measure(name, self.wait("cat /run/peer 2>/dev/null"), frames, streams)
         self.run("systemctl stop peer; chvt 1")
         return result
-
-    def megabytes_resident(self, pid):
-        """Video memory is not counted as resident."""
-        return megabytes_resident(self.run(f"cat /proc/{pid}/status"))
 
 
 def _tree_with_peers():
@@ -100,13 +98,19 @@ def _footprint(machine):
         threads = f"cat /proc/{pid}/task/*/status"
         before, after = map(wake_ups, machine.run(f"{threads}; echo ===; sleep {IDLE_SECONDS}; {threads}").split("==="))
         row(f"Wake-ups in {IDLE_SECONDS} idle seconds", judged(after - before, after - before <= IDLE_SECONDS))
-        size = machine.megabytes_resident(pid)
-        row("Resident MB", judged(figure(size), size <= 50))
+
+        def report(when):
+            size = megabytes_resident(machine.run(f"cat /proc/{pid}/status"))
+            row(f"Resident MB {when}", judged(figure(size), size <= 50))
+
+        report("at the start")
         machine.qmp("device_add", driver="usb-kbd", id="plugged")
         machine.wait("wscons status", lambda status: "USB Keyboard" in status)
         time.sleep(8)
-        size = machine.megabytes_resident(pid)
-        row("Resident MB after a keyboard is plugged in", judged(figure(size), size <= 50))
+        report("once a keyboard has been plugged in")
+        machine.run(f"for name in {' '.join(CONSOLES)}; do cat /share/ls /share/unicode_text >/run/wscons/$name; done")
+        time.sleep(2)
+        report("with every scrollback full as well")
 
 
 def guest(rounds):
@@ -115,12 +119,14 @@ def guest(rounds):
         build_disk(Path(scratch), streams)
         machine.prepare()
         contenders = [partial(machine.measure_peer, name, streams) for name in PEERS]
-        results = in_turns([*contenders, partial(machine.measure_wscons, streams)], min(rounds, MOST_ROUNDS))
-        columns = ["wscons", "Against the fastest (2× or more)", "Frames against kmscon (1× or more)"]
+        contenders += [partial(machine.measure_wscons, name, streams) for name in ("ttyc1", "console")]
+        results = in_turns(contenders, min(rounds, MOST_ROUNDS))
+        columns = ["wscons", "Against the fastest (2× or more)", "Recording", "Against the fastest"]
         heading("In the emulated guest, MB/s (frames a second)", "Stream", *PEERS, *columns)
         for index, name in enumerate(streams):
-            pairs = [result[2 * index : 2 * index + 2] for result in results]
-            speed, frames = pairs[-1][0] / max(rate for rate, _ in pairs[:-1]), pairs[-1][1] / pairs[0][1]
-            verdicts = judged(f"{speed:.1f}×", speed >= 2), judged(f"{frames:.1f}×", frames >= 1)
-            row(name, *(f"{figure(rate)} ({drawn:.0f})" for rate, drawn in pairs), *verdicts)
+            *peers, plain, recorded = pairs = [result[2 * index : 2 * index + 2] for result in results]
+            cells, fastest = [f"{figure(rate)} ({frames:.0f})" for rate, frames in pairs], max(peers)[0]
+            met = plain[0] >= 2 * fastest and plain[1] >= peers[0][1]
+            verdict = judged(f"{plain[0] / fastest:.1f}×", met)
+            row(name, *cells[:-1], verdict, cells[-1], f"{recorded[0] / fastest:.1f}×")
         _footprint(machine)

@@ -66,8 +66,8 @@ def pour(fd, sample, size, *, answers=True):
 def size_for(seconds, fd, sample, *, answers=True):
     """About as many bytes as the terminal takes in that time."""
     size = 2048
-    pour(fd, sample, size, answers=answers)  # the first sight of a character may cost more
-    pour(fd, sample, size, answers=answers)
+    while pour(fd, sample, size, answers=answers) < seconds / 8:  # which also lets it meet the characters
+        size *= 4
     while (taken := pour(fd, sample, size, answers=answers)) < seconds / 8:
         size *= 4
     return round(size * seconds / taken)
