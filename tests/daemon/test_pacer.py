@@ -21,9 +21,10 @@ def test_there_are_sixty_frames_a_second_unless_drawing_is_slow(monkeypatch, req
 
     loop = _loop.Loop()
     paced = pacer.Pacer(loop, lambda: SimpleNamespace(synchronized=False), draw)
-    while len(drawn) <= frames:
+    while len(drawn) <= frames + 1:
         for _ in range(requests):
             paced.request()
         clock.now = max(clock.now, *loop.deadlines.values()) + lateness
         loop.run_once()
-    assert drawn[-1] - drawn[0] == pytest.approx(1, abs=0.005)
+    assert drawn[-1] - drawn[1] == pytest.approx(1, abs=0.005)
+    assert drawn[1] - drawn[0] == pytest.approx(max(1 / 60, drawing) + lateness)

@@ -21,6 +21,7 @@ class Pacer:
         self._terminal, self._draw = terminal, draw
         self._timer = Timer(loop, self._due)
         self._not_before, self._requests = 0.0, 0
+        self._cost = 0.0  # seconds that the last frame took
         self._held_since: float | None = None
 
     def request(self) -> None:
@@ -48,5 +49,7 @@ class Pacer:
         self._draw()
         # Timers are always a little late, which must not add up to fewer frames.
         due = self._not_before if 0 <= start - self._not_before < FRAME / 2 else start
-        turn = (4 if self._requests >= _FLOOD else 2) * (time.monotonic() - start)
+        # One slow frame, which loaded a font perhaps, is no reason to hold back the next.
+        before, self._cost = self._cost, time.monotonic() - start
+        turn = self._cost + (3 if self._requests >= _FLOOD else 1) * min(before, self._cost)
         self._not_before, self._requests = max(due + FRAME, start + turn), 0
