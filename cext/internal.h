@@ -59,7 +59,7 @@ const ws_line *ws_history_row(ws_history *history, int rows_back);
 /* print.c */
 void ws_print(ws_grid *grid, uint32_t code);
 bool ws_maps_ascii_to_itself(const ws_grid *grid);
-void ws_print_ascii(ws_grid *grid, const uint8_t *bytes, size_t length, bool maps_to_itself);
+void ws_print_bytes(ws_grid *grid, const uint8_t *bytes, size_t length, bool maps_to_itself);
 const uint8_t *ws_print_easy_utf8(ws_grid *grid, const uint8_t *at, const uint8_t *end);
 void ws_repeat(ws_grid *grid, int count);
 void ws_wrap(ws_grid *grid);

@@ -45,7 +45,8 @@ bool ws_maps_ascii_to_itself(const ws_grid *grid)
     return !differences;
 }
 
-void ws_print_ascii(ws_grid *grid, const uint8_t *bytes, size_t length, bool maps_to_itself)
+/* The charmap must give each of them a character one cell wide. */
+void ws_print_bytes(ws_grid *grid, const uint8_t *bytes, size_t length, bool maps_to_itself)
 {
     grid->last_printed = grid->charmap[bytes[length - 1]];
     while (length) {

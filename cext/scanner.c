@@ -308,7 +308,7 @@ static inline const uint8_t *scan_ground(ws_scanner *scanner, const ws_table *ta
             if (at < end && is_ascii_graphic(*at))
                 at = ws_loops.skip_graphics(at, end);
             if (!plain_ascii || !print_in_place(grid, start, at - start))
-                ws_print_ascii(grid, start, (size_t)(at - start), plain_ascii);
+                ws_print_bytes(grid, start, (size_t)(at - start), plain_ascii);
         } else if (byte == ESC) {
             if (at == end || *at != '[' || !(past = scan_simple_csi(scanner, table, grid, at + 1, end))) {
                 begin_escape(scanner);
@@ -318,8 +318,11 @@ static inline const uint8_t *scan_ground(ws_scanner *scanner, const ws_table *ta
         } else if (byte < 0x20) {
             dispatch(scanner, table, grid, table->control[byte], 0);
         } else if (byte == DEL || !table->utf8) {
-            if (grid->charmap[byte])
-                ws_print(grid, grid->charmap[byte]);
+            if (!grid->charmap[byte])
+                continue;
+            while (!table->utf8 && at < end && *at >= 0x20 && grid->charmap[*at])
+                at++;
+            ws_print_bytes(grid, start, (size_t)(at - start), false);
         } else if ((at = ws_print_easy_utf8(grid, start, end)) == start) {
             begin_utf8(scanner, grid, *at++);
             break;

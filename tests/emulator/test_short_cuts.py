@@ -8,6 +8,7 @@ from tests.noise import noise
 from tests.screens import Screen, as_bytes, table
 from wscons._core import lib, row_bytes
 from wscons._dialects import find, names
+from wscons._emulator.charsets import ENCODINGS, charmap
 from wscons._emulator.dialect import Size
 from wscons._emulator.snapshot import snapshot
 from wscons._emulator.stream import Stream
@@ -92,3 +93,8 @@ def test_the_scrollback_gives_back_every_bit_of_a_row(largest, vectors):
         before = row_bytes(terminal.grid, 0)
         Stream(terminal).feed(as_bytes("⟦m\r\n"))
         assert row_bytes(terminal.grid, -1) == before
+
+
+@pytest.mark.parametrize("encoding", ENCODINGS)
+def test_every_character_of_one_byte_takes_one_cell(encoding):
+    assert {lib.ws_width(code) for charset in "BA0" for code in charmap(encoding, charset) if code} == {1}
