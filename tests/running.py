@@ -44,6 +44,9 @@ class Line:
             self.received += os.read(self.fd, 65536)
         return self.received
 
+    def until_closed(self):
+        return self.received + b"".join(iter(lambda: os.read(self.fd, 65536), b""))
+
     def take(self):
         received, self.received = self.poll(), b""
         return received

@@ -44,6 +44,7 @@ FILES = {
     "usr/lib/systemd/system/wscons-logins.service": "",
     "usr/lib/systemd/system/wscons-fallback.service": "",
     "usr/lib/systemd/system/wscons-sleep.service": "",
+    "usr/lib/systemd/system/wscons-splash.service": "",
     "usr/lib/udev/rules.d/70-wscons.rules": "",
     **dict.fromkeys(["dev/dri/card1", "dev/fb0", "dev/input/event0", "dev/null"], ""),
     "sys/class/drm/card1/device/driver": "-> ../../../bus/pci/drivers/i915",

@@ -82,8 +82,11 @@ class Machine:
         self._await_agent()
 
     def power_off(self):
+        """Returns what came down ttyS1 meanwhile."""
         self.run("systemd-run --on-active=1 --timer-property=AccuracySec=100ms systemctl poweroff")
+        last_words = self.line.until_closed()
         assert self._qemu.wait(BOOT_TIMEOUT) == 0
+        return last_words
 
     def close(self):
         self._powered.close()

@@ -1,5 +1,7 @@
 """Later boots: with plymouth after a power cut, and then as a server with a serial console and no display driver."""
 
+import re
+
 import pytest
 
 from tests.waiting import eventually
@@ -37,8 +39,8 @@ def test_the_last_boot_opens_after_a_power_cut(splashed):
     assert numbers == [str(number) for number in range(1, len(numbers) + 1)]
 
 
-def test_a_shutdown_is_recorded_to_its_end(server):
-    assert "shutdown.target" in server.run("wscons log -b -1 --source system | tail -n 20")
+def test_plymouth_had_the_screen_for_the_shutdown(server):
+    assert "Started plymouth-poweroff.service" in server.run("journalctl -b -1 -u plymouth-poweroff")
 
 
 def test_without_a_framebuffer_the_serial_console_is_the_base(server):
@@ -69,3 +71,8 @@ def test_a_prompt_on_the_serial_console_is_answered_from_the_keyboard(server):
     server.see("keys go to head")
     server.type("typed\n")
     assert server.wait("cat /run/answer") == "typed"
+
+
+def test_without_plymouth_the_console_stays_through_the_shutdown(server):
+    server.run("wscons redirect /dev/ttyS1")  # so that only the daemon can deliver it
+    assert b"Reached target shutdown.target" in re.sub(rb"\x1b\[[0-9;]*m", b"", server.power_off())

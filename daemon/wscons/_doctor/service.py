@@ -19,6 +19,7 @@ _UNITS = {
     "wscons-getty@.service": "nobody can log in",
     "wscons-fallback.service": "nothing takes over from a daemon that fails",
     "wscons-sleep.service": "the watchdog may restart the daemon after hibernation",
+    "wscons-splash.service": "plymouth cannot show its splash at shutdown",
 }
 _PREFIXES = ("/etc", "/run", "/usr/local/lib", "/usr/lib", "/lib")
 _CONSOLE_TAKERS = ("plymouthd", "bootlogd", "xconsole", "blogd")
