@@ -11,9 +11,9 @@ from pathlib import Path
 from tests.guest.guest import DAEMON, PROMPT, Guest
 from tests.guest.image import build_disk
 
-# Half of the kills come while the daemon is still starting.
-KILL = f"""systemctl reset-failed
-until pid={DAEMON}; [ $pid != 0 ]; do sleep 0.05; done
+# About half of the kills come while the daemon is still starting. Without the reset, the tenth would be the last.
+KILL = f"""until pid={DAEMON}; [ $pid != 0 ]; do sleep 0.05; done
+systemctl reset-failed
 sleep %.2f; kill -9 $pid
 while kill -0 $pid 2>/dev/null; do sleep 0.02; done"""
 AWAIT_READY = "until systemctl -q is-active wsconsd; do sleep 0.05; done"
