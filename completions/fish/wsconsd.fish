@@ -87,7 +87,7 @@ complete -c wsconsd -n _shtab_wsconsd_using -l mouse -l no-mouse -d 'use mice an
 complete -c wsconsd -n _shtab_wsconsd_using -l debug-keys -l no-debug-keys -d 'let anyone at the keyboard list processes, memory and network statistics (default: off)'
 complete -c wsconsd -n _shtab_wsconsd_using -l signal-keys -l no-signal-keys -d 'let hotkeys signal a console'"'"'s processes (default: on for minix alone)'
 complete -c wsconsd -n _shtab_wsconsd_using -l capture -l no-capture -d 'take /dev/console and the kernel'"'"'s messages (default: off)'
-complete -c wsconsd -n _shtab_wsconsd_using -l watchdog -x -d 'the daemon kills itself if it hangs for this long, 5 to 600; 0 is never, for a debugger (default: 12)'
+complete -c wsconsd -n _shtab_wsconsd_using -l watchdog -x -d 'the daemon kills itself if it hangs for this long, 5 to 600; 0 is never, for a debugger (default: 10)'
 complete -c wsconsd -n _shtab_wsconsd_using -l mirror -xka "(__fish_complete_path (commandline -ct))" -d 'copy the console there too, or none; may be repeated (default: none)'
 complete -c wsconsd -n _shtab_wsconsd_using -l log-dir -xka "(__fish_complete_directories)" -d 'record there (default: /var/log/wscons with capture, else nowhere)'
 complete -c wsconsd -n _shtab_wsconsd_using -l runtime-dir -xka "(__fish_complete_directories)" -d 'where the endpoints and the socket appear (default: /run/wscons for root on a real display, else your own)'

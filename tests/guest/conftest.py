@@ -12,7 +12,7 @@ from tests.guest.image import CHECKOUT, HERE, build_disk
 EVIDENCE = CHECKOUT / "build" / "guest-failures"
 FRESH_PROMPT = """set -e
 if [ -e /etc/default/wscons ]; then systemctl stop wsconsd; rm /etc/default/wscons; fi
-if [ -S /run/wscons/control ]; then
+if [ -L /run/systemd/units/invocation:wsconsd.service ]; then
     systemctl restart wscons-getty@console
 else
     systemctl reset-failed

@@ -45,11 +45,11 @@ def test_logins_screens_and_the_stack_outlive_the_daemon(shell):
 
 
 def test_a_hung_daemon_holds_up_the_machine_for_less_than_fifteen_seconds(shell):
-    unit = "systemd-run -q --wait -p StandardOutput=tty -p TTYPath=/dev/console echo from a unit"
-    flood = f"systemctl kill -s STOP wsconsd; head -c 100000 /dev/zero >/dev/console & {unit}; wait"
-    shell.run(f"systemctl reset-failed; {flood}", timeout=15)
-    shell.wait("systemctl show -P NRestarts -P SubState wsconsd", lambda state: state.split() == ["1", "running"])
-    shell.type("echo a$((1))\n")
+    flood = "head -c 100000 /dev/zero >/dev/console & sleep 1; systemctl log-level info; wait"
+    with shell.changed("systemctl log-target console; systemctl log-level debug", "systemctl log-target journal"):
+        shell.run(f"kill -STOP {DAEMON}; timeout 15 sh -c '{flood}'")  # PID 1 logs each request before it answers
+    shell.wait("systemctl is-active wsconsd", "active".__eq__)
+    shell.type("clear; echo a$((1))\n")
     shell.see_line("a1")
 
 

@@ -132,7 +132,7 @@ def test_what_an_owner_did_before_a_restart_is_undone_at_logout_after_it(manager
 
 def test_the_watchdog_rests_during_sleep(manager):
     manager.start()
-    for number, microseconds in [(signal.SIGURG, 0), (signal.SIGWINCH, 32_000_000)]:
+    for number, microseconds in [(signal.SIGURG, 0), (signal.SIGWINCH, 30_000_000)]:
         manager.process.send_signal(number)
         manager.await_message(f"WATCHDOG_USEC={microseconds}")
 

@@ -25,7 +25,7 @@ class Settings(NamedTuple):
     log_dir: Path | None
     command: list[str]
     scrollback: int = 10_000  # rows
-    watchdog: int = 12  # seconds; 0 is none
+    watchdog: int = 10  # seconds; 0 is none
 
     font_size: int | None = None  # a cell's height in pixels
     fallback_fonts: tuple[str, ...] | None = None  # None takes those that are installed
