@@ -62,6 +62,7 @@ class Sitting:
         self.typist.stdin.write(struct.pack("d", pause))
         loop.run_until(lambda: frames_before and screen.frames > frames_before[0], 30)
         taken = time.monotonic() - self.struck
+        assert frames_before, f"{chord} had no effect"
         observers.remove(note_arrival)
         return 1000 * taken
 
@@ -78,7 +79,8 @@ class Sitting:
         path.write_bytes(repeated(sample, 20 * MB))
         script = rf"trap 'printf \\030\\033cSTOPPED; exec sleep 60' INT; while cat {shlex.quote(str(path))}; do :; done"
         fd = os.open(self.folder / name, os.O_RDWR | os.O_NOCTTY)
-        with subprocess.Popen(["setsid", "--ctty", "sh", "-c", script], stdin=fd, stdout=fd) as shell:
+        command = ["setsid", "--ctty", "env", "--default-signal=INT", "sh", "-c", script]  # ours may be ignored
+        with subprocess.Popen(command, stdin=fd, stdout=fd) as shell:
             try:
                 yield
             finally:
