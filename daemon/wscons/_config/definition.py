@@ -10,6 +10,7 @@ from wscons._control.paths import SERVICE_LOG_DIR
 from wscons._daemon.settings import Settings
 from wscons._emulator.charsets import ENCODINGS
 from wscons._emulator.terminal import MAX_SCROLLBACK, Profile
+from wscons._keys import REPEAT_DELAYS, REPEAT_RATES
 
 _MAX_VT = 63
 _DAY = 24 * 60 * 60
@@ -120,8 +121,10 @@ GROUPS = {
         ),
         _switch("num-lock", "start with Num Lock on"),
         *_reloading(
-            _number("repeat-delay", "MS", "delay", 100, 2000, "the wait before a held key repeats"),
-            _number("repeat-rate", "HZ", "rate", 0, 100, "repeats a second"),
+            _number(
+                "repeat-delay", "MS", "delay", REPEAT_DELAYS[0], REPEAT_DELAYS[-1], "the wait before a held key repeats"
+            ),
+            _number("repeat-rate", "HZ", "rate", REPEAT_RATES[0], REPEAT_RATES[-1], "repeats a second"),
             Setting(
                 "bell",
                 "KIND",

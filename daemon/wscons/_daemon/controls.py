@@ -18,7 +18,6 @@ from wscons._pointing import PointerEvent
 if TYPE_CHECKING:
     from wscons._daemon.daemon import Daemon
     from wscons._input.keyboard import Keyboard
-    from wscons._keymaps import Keymap
 
 
 class Controls:
@@ -36,21 +35,16 @@ class Controls:
         """Made when it is first needed: evdev is slow to import, and only a real display has keys."""
         from wscons._input.key_state import KeyState
         from wscons._input.keyboard import Keyboard
+        from wscons._keymaps import LayoutNames, initial_keymap
 
         settings = self._daemon.settings
-        state = KeyState(self.configured_keymap(), num_lock=settings.num_lock)
+        keymap = initial_keymap(LayoutNames(*settings.layout_names), settings.keymap)
+        state = KeyState(keymap, num_lock=settings.num_lock)
         return Keyboard(self._daemon.loop, state, settings.repeat_delay, settings.repeat_rate)
 
     @property
     def has_keyboard(self) -> bool:
         return "keyboard" in vars(self)
-
-    def configured_keymap(self) -> Keymap:
-        from wscons._keymaps import LayoutNames, initial_keymap
-
-        settings = self._daemon.settings
-        names = LayoutNames(settings.layout, settings.layout_variant, settings.layout_options, settings.keyboard_model)
-        return initial_keymap(names, settings.keymap)
 
     def stroke(self, stroke: Stroke) -> None:
         if stroke.action == RELEASE:

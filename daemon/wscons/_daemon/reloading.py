@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from operator import attrgetter
 from typing import TYPE_CHECKING
 
 from wscons._daemon.settings import Settings
@@ -12,14 +11,12 @@ if TYPE_CHECKING:
     from wscons._daemon.daemon import Daemon
     from wscons._keymaps import Keymap
 
-_layout_of = attrgetter("layout", "layout_variant", "layout_options", "keyboard_model")
-
 
 def _keymap_of(settings: Settings) -> Keymap:
     from wscons._keymaps import LayoutNames, keymap_from_file, keymap_from_names
 
     return (
-        keymap_from_file(settings.keymap) if settings.keymap else keymap_from_names(LayoutNames(*_layout_of(settings)))
+        keymap_from_file(settings.keymap) if settings.keymap else keymap_from_names(LayoutNames(*settings.layout_names))
     )
 
 
@@ -30,7 +27,7 @@ def reload(daemon: Daemon) -> list[str]:
     old, controls = daemon.settings, daemon.controls
     read = old.reload() if old.reload else old
     new = reloaded(old, read)
-    has_new_keymap = (_layout_of(new), new.keymap) != (_layout_of(old), old.keymap)
+    has_new_keymap = (new.layout_names, new.keymap) != (old.layout_names, old.keymap)
     keymap = _keymap_of(new) if has_new_keymap else None
     changed = [each for each in daemon.consoles if new.profiles[each.number] != old.profiles[each.number]]
     daemon.fonts.reconfigure(new)

@@ -52,3 +52,8 @@ class Settings(NamedTuple):
     origins: Mapping[str, Any] = {}  # for `wscons config`; it can be sent as JSON
     fallback: Callable[[], "Settings"] | None = None  # without the default file and the kernel's parameters
     reload: Callable[[], "Settings"] | None = None  # reads everything again; a bad file is a UserError
+
+    @property
+    def layout_names(self) -> tuple[str | None, ...]:
+        """In the order of the keymaps' `LayoutNames`, which is slow to import."""
+        return self.layout, self.layout_variant, self.layout_options, self.keyboard_model
