@@ -13,7 +13,7 @@ def no_line_is_half_typed(booted):
 
 
 def from_keyboard(guest, prompt, answer):
-    guest.see(prompt, "keys go to")
+    guest.see_prompt(prompt)
     guest.type(f"{answer}\n")
 
 
@@ -50,7 +50,7 @@ def test_systemd_ask_password(guest, answer):
 
 def test_the_keys_can_be_switched_and_the_owner_cannot_type_at_a_prompt(shell):
     shell.run("rm -f /run/answer; head -n 1 </dev/console >/run/answer &")
-    shell.see("keys go to head")
+    shell.see_prompt()
     shell.run("runuser -u tester -- wscons type --enter 'echo from the $((0))wner'")
     shell.see("from the 0wner")
     shell.press("ctrl-alt-end")
@@ -63,7 +63,7 @@ def test_the_keys_can_be_switched_and_the_owner_cannot_type_at_a_prompt(shell):
 
 def test_a_prompt_that_begins_while_away_is_seen_on_that_vt(guest):
     guest.run("systemctl stop getty@tty1; chvt 1")
-    guest.run("(printf 'Over here? ' >&0; head -n 1 >/run/answer) <>/dev/console &")
+    guest.run("(printf 'Over here? ' >&0; sleep 1; head -n 1 >/run/answer) <>/dev/console &")
     guest.see_kernels("Over here?")
     guest.type("yes\n")
     guest.wait("cat /run/answer", "yes".__eq__)
@@ -73,7 +73,7 @@ def test_a_containers_console_and_an_idle_holder_get_no_keys(guest):
     guest.run("sleep 600 <>/dev/console & echo $! >/run/idle.pid")
     try:
         guest.run("unshare -m sh -c 'mount --bind /dev/ttyS1 /dev/console; exec timeout 60 cat </dev/console' &")
-        guest.run("head -n 1 </dev/console >/run/answer &")
+        guest.run("head -n 1 /dev/console >/run/answer &")
         from_keyboard(guest, "keys go to head", "real")
         guest.see("keys go to the login")
         guest.type("mine")
@@ -83,11 +83,11 @@ def test_a_containers_console_and_an_idle_holder_get_no_keys(guest):
 
 
 def test_the_rest_of_an_answer_does_not_reach_the_login_when_its_prompt_dies(guest):
-    guest.run("head -c 1 </dev/console >/dev/null & stty -F /dev/console -icanon -echo")
-    guest.see("keys go to head")
-    guest.type("passphrase-of-some-length\nmine")
-    guest.run("stty -F /dev/console sane")
-    guest.see_last("\nmine", without=["length"])
+    with guest.changed("stty -F /dev/tty8 -icanon -echo; wscons reset", "stty -F /dev/tty8 sane"):
+        guest.run("head -c 1 /dev/console >/dev/null &")
+        guest.see("keys go to head")
+        guest.type("passphrase-of-some-length\nmine")
+        guest.see_last("\nmine", without=["length"])
     assert guest.vt_state()["queued"] == 0
 
 

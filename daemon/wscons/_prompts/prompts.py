@@ -18,6 +18,7 @@ from wscons._prompts.readers import REDIRECTED, Reader, find_readers
 from wscons._prompts.vt_view import VtView, wipe, write_to
 
 _SETTLE = 0.1  # seconds from an open or a close to the search; PID 1 opens the console for every line
+_LAST_RECHECK = 4.0  # the longest pause between two looks at a reader that does not ask yet
 _MAX_KEYS = 4095  # what a terminal's input queue holds
 _RECENT_OUTPUT = 2048
 
@@ -38,10 +39,12 @@ class Prompts:
         self._view: VtView | None = None
         self._echo, self._guard = Echo(), HandOverGuard()
         self._search_timer = Timer(loop, self._search)
-        self._pause = _SETTLE
+        self._recheck_timer = Timer(loop, self._recheck)
+        self._pause = self._recheck_pause = _SETTLE
         self._recent = b""  # captured output since the console was last opened
         self._watch = self._new_watch()
         console.taps.append(self._tap)
+        console.drains.append(self._search_if_due)
         self._search_soon()
 
     def use_vts(self, numbers: list[int], check_modes: Callable[[], None]) -> None:
@@ -55,6 +58,7 @@ class Prompts:
 
     def close(self) -> None:
         self._search_timer.cancel()
+        self._recheck_timer.cancel()
         self._watch.close()
         if self._view:
             self._view.close()
@@ -106,18 +110,40 @@ class Prompts:
         if not self._search_timer.running:
             self._search_timer.start(self._pause)
 
+    def _search_if_due(self) -> None:
+        """Or a reset, say, would come before the notice about a prompt that had already gone."""
+        self._watch.poll()
+        if self._search_timer.running:
+            self._search()
+
     def _look_again(self) -> None:
         """A key must not go astray because the search was not due yet."""
         self._watch.poll()
-        if self._search_timer.running or (self._readers and not self.asker):
+        if self._search_timer.running or self._has_silent_readers:
             self._search()
+
+    @property
+    def _has_silent_readers(self) -> bool:
+        return bool(self._readers) and not self.asker
+
+    def _recheck_in(self, pause: float) -> None:
+        """Nothing tells when a reader begins to read, but that is soon after it opens the console or writes to it."""
+        self._recheck_pause = pause
+        if self._has_silent_readers and pause <= _LAST_RECHECK:
+            self._recheck_timer.start(pause)
+
+    def _recheck(self) -> None:
+        if any(map(Reader.is_asking, self._readers)):
+            self._search()
+        else:
+            self._recheck_in(2 * self._recheck_pause)
 
     def _search(self) -> None:
         self._search_timer.cancel()
         self._check_modes()
-        start = time.monotonic()
+        start = time.thread_time()
         self._readers = find_readers(self._own_paths)
-        self._pause = max(_SETTLE, 10 * (time.monotonic() - start))
+        self._pause = max(_SETTLE, 10 * (time.thread_time() - start))
         before = self.asker
         # Between two reads a program does not look as if it were asking.
         asker = self.asker = next(filter(Reader.is_asking, self._readers), before if before in self._readers else None)
@@ -129,7 +155,9 @@ class Prompts:
             self._pass_to_readers_vt(self._recent)
             if not asker:
                 self._wipe_own_vts()
-        self._recent = b""
+        if not self._has_silent_readers:
+            self._recent = b""
+        self._recheck_in(_SETTLE)
         if self._view:
             self._view.refresh()
 
@@ -151,7 +179,9 @@ class Prompts:
 
     def _tap(self, source: str, data: bytes) -> None:
         if source == SYSTEM:
-            self._recent = (self._recent + data)[-_RECENT_OUTPUT:] if self._search_timer.running else b""
+            may_be_question = self._search_timer.running or self._has_silent_readers
+            self._recent = (self._recent + data)[-_RECENT_OUTPUT:] if may_be_question else b""
+            self._recheck_in(_SETTLE)
             self._pass_to_readers_vt(data)
 
     def _pass_to_readers_vt(self, data: bytes) -> None:
