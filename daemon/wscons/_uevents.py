@@ -7,15 +7,14 @@ from typing import Any
 from wscons._background import in_background
 from wscons._core import lib
 from wscons._loop import READABLE, Loop
+from wscons._pyroute2 import import_part
 
 _KERNEL_AND_UDEV = 0b11  # uevent groups; udev's word comes once it has set the device's permissions
 _LONGEST = 16384
 
 
 def _load_parser() -> Any:
-    from pyroute2.netlink.uevent import MarshalUevent
-
-    return MarshalUevent()
+    return import_part("netlink.uevent").MarshalUevent()
 
 
 class Uevents:

@@ -6,6 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from wscons._processes import pids
+from wscons._pyroute2 import import_part
 
 _LARGEST_SHOWN = 10
 
@@ -41,11 +42,9 @@ def memory_map() -> str:
 
 
 def network_statistics() -> str:
-    from pyroute2 import IPRoute  # slow, and large
-
     counters = [f"{way}_{what}" for way in ("rx", "tx") for what in ("bytes", "packets", "errors", "dropped")]
     rows: list[Sequence[object]] = [("RX-BYTES", "PKTS", "ERR", "DROP", "TX-BYTES", "PKTS", "ERR", "DROP", "INTERFACE")]
-    with IPRoute() as netlink:
+    with import_part("iproute").IPRoute() as netlink:
         addresses = list(netlink.get_addr())
         for link in netlink.get_links():
             statistics = link.get_attr("IFLA_STATS64") or dict.fromkeys(counters, "-")

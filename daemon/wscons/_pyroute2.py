@@ -1,0 +1,12 @@
+"""Imports a part of pyroute2 without the rest, which would double its cost in time and memory."""
+
+import sys
+from importlib import import_module
+from importlib.util import find_spec, module_from_spec
+from types import ModuleType
+
+
+def import_part(name: str) -> ModuleType:
+    if "pyroute2" not in sys.modules and (package := find_spec("pyroute2")):
+        sys.modules["pyroute2"] = module_from_spec(package)  # its __init__, which imports everything, is not run
+    return import_module(f"pyroute2.{name}")

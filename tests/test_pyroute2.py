@@ -1,0 +1,15 @@
+import subprocess
+import sys
+
+USE_BOTH_PARTS = r"""
+import sys
+from wscons._desk.dumps import network_statistics
+from wscons._uevents import _load_parser
+
+(event,) = _load_parser().parse(b"add@/devices/a\0ACTION=add\0SUBSYSTEM=input\0DEVNAME=input/event3\0SEQNUM=1\0")
+print(event["DEVNAME"], " lo " in network_statistics(), "sqlite3" in sys.modules)
+"""
+
+
+def test_uevents_and_statistics_work_without_the_rest_of_the_package():
+    assert subprocess.check_output([sys.executable, "-c", USE_BOTH_PARTS], text=True) == "input/event3 True False\n"
