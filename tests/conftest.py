@@ -29,8 +29,8 @@ def runtime_dir(tmp_path, monkeypatch):
 def start_daemon(runtime_dir):
     with ExitStack() as started:
 
-        def start(*arguments, folder=runtime_dir):
-            daemon = Daemon(folder, *arguments)
+        def start(*arguments, folder=runtime_dir, **options):
+            daemon = Daemon(folder, *arguments, **options)
             started.callback(daemon.stop)
             return daemon
 

@@ -88,9 +88,9 @@ class Pty(Line):
 
 
 class Daemon:
-    def __init__(self, folder, *arguments):
+    def __init__(self, folder, *arguments, program=(COMMANDS / "wsconsd",)):
         self.folder = folder
-        command = [COMMANDS / "wsconsd", "--display", "memory:640x384", "--font", "builtin", "--runtime-dir", folder]
+        command = [*program, "--display", "memory:640x384", "--font", "builtin", "--runtime-dir", folder]
         self.process = subprocess.Popen([*command, *arguments], stdin=subprocess.DEVNULL, stderr=subprocess.PIPE)
         self.client = eventually(self._connect, pause=0.005)
         self._program = None

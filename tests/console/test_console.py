@@ -16,7 +16,7 @@ def test_queries_are_answered_on_the_endpoint(daemon):
 
 def test_a_program_that_asks_without_reading_stalls_nothing(daemon):
     daemon.program.write("⟦6n" * 300_000 + "done")
-    assert daemon.text() == "done"
+    daemon.see("done".__eq__)
     daemon.client.type("key")
     assert len(daemon.program.expect("key")) < 100_000
 

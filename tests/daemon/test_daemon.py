@@ -101,7 +101,7 @@ def test_bash_less_and_nano(start_daemon, tmp_path, monkeypatch):
     daemon.see("^X Exit")
     daemon.client.type("one\ntwo\x1bOA!")
     daemon.see("\none!\ntwo\n")
-    assert daemon.client.dump()["cursor"] == {"row": 2, "col": 5}
+    eventually(lambda: daemon.client.dump()["cursor"], {"row": 2, "col": 5}.__eq__)
     daemon.client.type("\x18y\n")
     daemon.see(lambda text: text.endswith("$ nano note\n$"))
     assert (tmp_path / "note").read_text() == "one!\ntwo\n"

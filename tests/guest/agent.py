@@ -1,13 +1,15 @@
 #!/usr/bin/python3
-"""Runs inside the guest: takes shell commands from the host over a virtio port, one JSON line each."""
+"""Runs inside the guest: takes shell commands and other requests from the host over a virtio port, one JSON line each."""
 
 import json
 import subprocess
 import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
 
 PORT = "/dev/virtio-ports/agent"
+EPOLL_WAIT = "232 "  # on x86-64
 
 
 def execute(command, timeout):
@@ -19,13 +21,40 @@ def execute(command, timeout):
         return {"status": status, "output": output.read().decode(errors="replace")}
 
 
+class Daemon:
+    """Whichever wsconsd is running."""
+
+    def __init__(self):
+        self._folder = Path("/proc/0")
+
+    def await_idle(self, timeout):
+        """Until it waits for events, or is stopped, or has gone."""
+        deadline = time.monotonic() + timeout
+        with suppress(OSError, StopIteration):
+            if not is_daemon(self._folder):
+                self._folder = next(filter(is_daemon, Path("/proc").glob("[0-9]*")))
+            while time.monotonic() < deadline and not (self._folder / "syscall").read_text().startswith(EPOLL_WAIT):
+                if ") T " in (self._folder / "stat").read_text():
+                    break
+                time.sleep(0.01)
+        return {}
+
+
+def is_daemon(folder):
+    with suppress(OSError):
+        return (folder / "comm").read_text() == "wsconsd\n"
+    return False
+
+
 def main():
+    calls = {"execute": execute, "await_idle": Daemon().await_idle}
     while not Path(PORT).exists():
         time.sleep(0.1)
     with open(PORT, "r+b", buffering=0) as port:
         port.write(b'{"booted": true}\n')
         for line in port:
-            reply = json.dumps(execute(**json.loads(line))).encode() + b"\n"
+            name, *arguments = json.loads(line)
+            reply = json.dumps(calls[name](*arguments)).encode() + b"\n"
             while reply:
                 reply = reply[port.write(reply) :]
 

@@ -57,6 +57,10 @@ class Guest(Machine):
     def see_kernels(self, *wanted, **how):
         self.see(*wanted, reader=self.kernel_reader, **how)
 
+    def see_prompt(self, *wanted):
+        """The notice may name the shell that was about to become the prompt's program."""
+        self.see(" on the system console; Ctrl-Alt-End for the login]", *wanted)
+
     def finish_line(self):
         """Waits out the pause after which the daemon takes the next key for the start of a new line."""
         time.sleep(PAUSE * self.mid_line)

@@ -15,6 +15,7 @@ from tests.waiting import eventually
 
 BOOT_TIMEOUT = 300
 WIDTH, HEIGHT = 1024, 768
+_QUEUED_CHANGES = 16  # of keys. evdev keeps 64 events for a reader, and a change is three.
 
 # QEMU's names for the keys of a US keyboard, with the characters on each.
 _KEYCAPS = {
@@ -46,6 +47,7 @@ class Machine:
         self.share, self.serial_log, self._folder = folder / "share", folder / "serial.log", folder
         self._powered = ExitStack()
         self.mid_line = False
+        self._unread_changes = 0
 
     def boot(self, options="console=ttyS0 console=tty0 plymouth.enable=0", without=()):
         """Cuts the power first, if it is on. ttyS0 goes to the serial log, and ttyS1 to `self.line`.
@@ -102,14 +104,17 @@ class Machine:
         assert line, "QEMU has stopped"
         return json.loads(line)
 
+    def _ask(self, *request, timeout):
+        self._agent.sendall(json.dumps([*request, timeout]).encode() + b"\n")
+        return self._reply(timeout + 60)
+
     def _await_agent(self):
         assert self._reply(BOOT_TIMEOUT) == {"booted": True}
         self.attempt("systemctl is-system-running --wait", BOOT_TIMEOUT)
 
     def attempt(self, command, timeout=90):
         """The exit status and output of a shell command, run as root."""
-        self._agent.sendall(json.dumps({"command": command, "timeout": timeout}).encode() + b"\n")
-        reply = self._reply(timeout + 60)
+        reply = self._ask("execute", command, timeout=timeout)
         return reply["status"], reply["output"].strip()
 
     def run(self, command, timeout=90):
@@ -124,19 +129,24 @@ class Machine:
     def qmp(self, command, **arguments):
         return self._qmp.cmd(command, **arguments)
 
+    def _change_keys(self, changes):
+        """In one message, or a key would repeat whenever this process is held up between its press and its release."""
+        if self._unread_changes + len(changes) > _QUEUED_CHANGES:
+            self._ask("await_idle", timeout=5)  # emulation can keep the daemon busy for longer than the queue lasts
+            self._unread_changes = 0
+        self._unread_changes += len(changes)
+        keys = [{"down": down, "key": {"type": "qcode", "data": key}} for key, down in changes]
+        self.qmp("input-send-event", events=[{"type": "key", "data": key} for key in keys])
+        time.sleep(0.015 * len(changes))  # the PS/2 controller's queue holds only 16 bytes
+
     def hold(self, key, down=True):
-        event = {"type": "key", "data": {"down": down, "key": {"type": "qcode", "data": key}}}
-        self.qmp("input-send-event", events=[event])
-        time.sleep(0.015)  # the PS/2 controller's queue holds only 16 bytes
+        self._change_keys([(key, down)])
 
     def press(self, *chords):
         """Chords such as "ret" or "ctrl-alt-f2"."""
         for chord in chords:
             keys = chord.split("-")
-            for key in keys:
-                self.hold(key)
-            for key in reversed(keys):
-                self.hold(key, down=False)
+            self._change_keys([(key, True) for key in keys] + [(key, False) for key in reversed(keys)])
             self.mid_line = chord != "ret"
 
     def type(self, text):

@@ -29,7 +29,14 @@ def test_console_output_goes_to_the_screen_to_a_pty_and_back(guest, pty):
 
 
 def test_a_query_on_dev_console_is_answered_to_its_reader_alone(guest):
+    guest.finish_line()
     assert guest.run("python3 -S /share/programs/ask_console.py /dev/console", timeout=30) == "48;128"
+    guest.wait("wscons dump", lambda text: "keys go to" not in text or text.endswith("keys go to the login]"))
+    guest.type("x")
+    guest.see_last("x", without=["128R"])  # after a notice, if that reader lasted long enough to be seen
+
+
+def test_a_query_on_dev_console_that_nobody_reads_is_not_answered(guest):
     guest.run(r"printf '\033[6n\033[cdone' >/dev/console")
     guest.see_last("login: done")
     guest.type("x")
@@ -72,10 +79,11 @@ def test_a_capture_that_another_program_holds_is_taken_when_it_is_free(stopped):
 
 
 def test_kernel_messages_respect_the_level_and_follow_the_redirection(guest, pty):
-    guest.run("dmesg -n 5; echo '<6>too quiet' >/dev/kmsg; echo '<3>loud enough' >/dev/kmsg")
-    guest.see("] loud enough", without=["too quiet"])
-    guest.run(f"wscons redirect {pty}; echo '<3>redirected too' >/dev/kmsg; dmesg -n 1")
-    guest.wait("cat /run/pty.log", lambda log: log.endswith("] redirected too"))
+    with guest.changed("dmesg -n 5", "dmesg -n 1"):
+        guest.run("echo '<6>too quiet' >/dev/kmsg; echo '<3>loud enough' >/dev/kmsg")
+        guest.see("] loud enough", without=["too quiet"])
+        guest.run(f"wscons redirect {pty}; echo '<3>redirected too' >/dev/kmsg")
+        guest.wait("cat /run/pty.log", lambda log: "] redirected too" in log)
     assert "too quiet" in guest.run("wscons log --source kernel --grep 'too quiet'")
 
 

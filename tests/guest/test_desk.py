@@ -98,10 +98,11 @@ def test_layouts_leds_the_bell_and_the_minix_keys(booted):
 def test_the_keys_that_are_not_the_consoles(guest):
     stand_in = "systemctl mask --runtime ctrl-alt-del.target reboot.target poweroff.target"
     with guest.changed(stand_in, stand_in.replace("mask", "unmask")):
-        guest.press("ctrl-alt-delete", "ctrl-alt-kp_decimal")
-        guest.wait("journalctl -b _PID=1 -n 20", lambda log: log.count("ctrl-alt-del.target") >= 2)
+        for count, chord in enumerate(["ctrl-alt-delete", "ctrl-alt-kp_decimal"], 1):
+            guest.press(chord)
+            guest.wait("journalctl -b _PID=1 | grep -c ctrl-alt-del.target", str(count).__eq__)
         guest.qmp("system_powerdown")
-        guest.wait("journalctl -b -u systemd-logind -n 20", lambda log: "Power key pressed" in log)
+        guest.wait("journalctl -b -u systemd-logind -n 20", lambda log: "masked" in log.partition("Power key")[2])
     guest.press("alt-sysrq-h")
     guest.wait("dmesg | tail", lambda log: "sysrq: HELP" in log)
     guest.type("fine")

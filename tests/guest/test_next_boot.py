@@ -54,8 +54,8 @@ def test_without_a_framebuffer_the_serial_console_is_the_base(server):
 
 
 def test_a_late_framebuffer_is_used_and_the_serial_console_is_not_silenced(server):
-    server.run("modprobe bochs")
-    server.see("guest login:")
+    server.run("wscons reset; modprobe bochs")  # the getty starts anew, once its console has a VT
+    server.see_last("guest login:")
     server.run("echo on both >/dev/console")
     server.see("on both")
     on_serial(server, "on both")
@@ -68,7 +68,7 @@ def test_a_late_framebuffer_is_used_and_the_serial_console_is_not_silenced(serve
 def test_a_prompt_on_the_serial_console_is_answered_from_the_keyboard(server):
     server.finish_line()
     server.run("modprobe bochs; systemctl stop serial-getty@ttyS0; head -n 1 </dev/console >/run/answer &")
-    server.see("keys go to head")
+    server.see_prompt()
     server.type("typed\n")
     assert server.wait("cat /run/answer") == "typed"
 

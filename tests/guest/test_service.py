@@ -97,7 +97,7 @@ def test_the_sandbox_and_the_doctor(guest):
 def test_a_display_manager_gets_the_display_and_keeps_it_through_a_restart(guest):
     start = "python3 -S /share/programs/desktop.py >/run/desktop.log 2>&1 & echo $! >/run/desktop"
     with guest.changed(start, "pid=$(cat /run/desktop); kill $pid; while kill -0 $pid; do sleep 0.1; done; chvt 8"):
-        assert guest.wait("cat /run/desktop.log") == "I have the display"
+        guest.wait("cat /run/desktop.log", "I have the display".__eq__)
         guest.run("systemctl stop wsconsd; systemctl start wsconsd")
         assert guest.status()["vt"] == {"number": 8, "in_front": False}
     guest.see_last("guest login:", "pts/")
@@ -106,7 +106,7 @@ def test_a_display_manager_gets_the_display_and_keeps_it_through_a_restart(guest
 def test_a_desktop_that_is_started_from_a_login_has_the_keys_to_itself(guest):
     start = "python3 -S /share/programs/take_control.py >/run/taken & echo $! >/run/desktop"
     with guest.changed(start, "kill $(cat /run/desktop)"):
-        guest.wait("cat /run/taken")
+        guest.wait("test -s /run/taken && echo taken")
         guest.type("secret")
         guest.wait(OPEN_DEVICES, "".__eq__)
     guest.wait(OPEN_DEVICES, lambda names: "keyboard" in names)

@@ -125,7 +125,7 @@ def test_with_no_keyboard_to_read_the_kernel_lets_the_user_leave(guest):
     guest.run("chvt 8; systemctl stop wsconsd; mount -t tmpfs hidden /dev/input")
     try:
         guest.run("systemctl start wsconsd")
-        guest.see("no keyboard can be read")
+        guest.see("guest login:", "no keyboard can be read")
         guest.press("ctrl-alt-f1")
         guest.wait("cat /sys/class/tty/tty0/active", "tty1".__eq__)
     finally:

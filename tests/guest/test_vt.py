@@ -93,6 +93,7 @@ def test_queries_are_answered_while_away(guest):
     for terminal in ("/run/wscons/console", "/dev/console"):
         ask = f"systemctl stop getty@tty1; python3 -S /share/programs/ask_console.py {terminal}"
         assert guest.run(ask, timeout=30) == "48;128"
+    guest.run("wscons reset")  # as the getty would have: that reader may have left notices
 
 
 def test_a_restart_while_away_leaves_the_other_vt_in_front(guest):

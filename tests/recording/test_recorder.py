@@ -46,7 +46,9 @@ def problems():
 
 
 @pytest.fixture
-def start(log, spool, problems):
+def start(log, spool, problems, monkeypatch):
+    for wait in "_START_WAIT", "_CLOSE_WAIT":  # however busy the disk is
+        monkeypatch.setattr(f"wscons._recording.recorder.{wait}", PATIENCE)
     with ExitStack() as started:
 
         def start(spool_dir=spool, boot_id=BOOT, **options):
