@@ -41,8 +41,8 @@ def test_the_pty_follows_the_dialect_as_far_as_the_display_allows(start_daemon, 
 def test_an_unterminated_string_ends_after_a_silence(silence, text):
     screen = Screen()
     source = Source(screen.terminal)
-    source.show(b"\x1b]0;never ended", 100)
-    source.show(b"seen", 100 + silence)
+    source.show([b"\x1b]0;never ended"], 100)
+    source.show([b"seen"], 100 + silence)
     assert screen.text == text
 
 

@@ -11,9 +11,10 @@ def test_reads_shrink_while_their_bytes_are_costly_and_grow_back(monkeypatch):
     receiver, sender = os.pipe2(os.O_NONBLOCK)
     os.write(sender, bytes(60_000))
 
-    def deliver(data):
-        sizes.append(len(data))
-        clock.now += len(data) * clock.per_byte
+    def deliver(pieces):
+        for data in pieces:
+            sizes.append(len(data))
+            clock.now += len(data) * clock.per_byte
 
     for _ in range(10):
         ptys.pump(receiver, deliver)
@@ -32,7 +33,7 @@ def test_reads_stay_whole_when_the_time_went_to_another_thread(monkeypatch):
     receiver, sender = os.pipe2(os.O_NONBLOCK)
     os.write(sender, bytes(3 * 16384))
     for _ in range(4):
-        ptys.pump(receiver, lambda data: sizes.append(len(data)))
+        ptys.pump(receiver, lambda pieces: sizes.extend(map(len, pieces)))
     assert sizes == [16384] * 3
     os.close(receiver)
     os.close(sender)

@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Runs inside the guest: takes shell commands and other requests from the host over a virtio port, one JSON line each."""
+"""Runs inside the guest: takes shell commands and other requests from the host, a JSON line each, on a virtio port."""
 
 import json
 import subprocess

@@ -11,7 +11,6 @@ import logging
 import os
 import termios
 import tty
-from collections.abc import Callable
 
 from wscons._console import ptys
 from wscons._errors import UserError, cause
@@ -23,7 +22,7 @@ _RETRY = 1.0  # seconds; the kernel does not say when the slot becomes free
 
 
 class Capture:
-    def __init__(self, loop: Loop, on_output: Callable[[bytes], None]) -> None:
+    def __init__(self, loop: Loop, on_output: ptys.Receiver) -> None:
         self._loop, self._on_output = loop, on_output
         self._master, slave = ptys.open_pty()
         self.path = os.ttyname(slave)

@@ -1,9 +1,10 @@
 """Console 0: output from its sources goes to the stack or the screen, and input to a prompt or its endpoint."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import partial
+from itertools import tee
 from typing import Protocol
 
 from wscons._bindings import Bindings
@@ -44,13 +45,13 @@ class Console(VirtualConsole):
         self.prompt: Prompt | None = None
 
         self.sources = {name: Source(terminal, name) for name in {*ALL_SOURCES, VT}} | {CONSOLE: self._source}
-        self.log_endpoint = LogEndpoint(loop, partial(self.write, LOG), masters(LOG))
+        self.log_endpoint = LogEndpoint(loop, partial(self.take, LOG), masters(LOG))
         self.throttle = Throttle()
         self.redirection = Redirection(
             loop,
             self.throttle,
             on_input=self._take_targets_input,
-            on_leftover=lambda data: self._route(Source(terminal), data),
+            on_leftover=lambda data: self._route(Source(terminal), [data]),
             on_moved=self._announce,
         )
         for endpoint in (self.endpoint, self.log_endpoint):
@@ -70,13 +71,19 @@ class Console(VirtualConsole):
         self._follow_window()
 
     def write(self, source_name: str, data: bytes) -> None:
+        self.take(source_name, [data])
+
+    def take(self, source_name: str, pieces: Iterable[bytes]) -> None:
+        """Only the screen is given them one by one, since each call costs a flood's writer time."""
+        pieces, again = tee(pieces)
+        self._route(self.sources[source_name], pieces)
+        data = b"".join(again)
         self.output_bytes += len(data)
         for tap in self.taps:
             tap(source_name, data)
         for mirror in self.mirrors:
             if source_name in mirror.sources:
                 mirror.write(data)
-        self._route(self.sources[source_name], data)
 
     def hint(self, action: str, effect: str) -> str:
         """The end of a notice, which names a hotkey if the action has one."""
@@ -107,28 +114,30 @@ class Console(VirtualConsole):
         with suppress(OSError):
             self.send(keys, user)
 
-    def _take_output(self, data: bytes) -> None:
-        self.write(CONSOLE, data)
+    def _take_output(self, pieces: Iterable[bytes]) -> None:
+        self.take(CONSOLE, pieces)
 
     def _wanted_window(self) -> Size:
         top = self.redirection.stack.top
         return (top and top.size) or self.terminal.size
 
-    def _route(self, source: Source, data: bytes) -> None:
+    def _route(self, source: Source, pieces: Iterable[bytes]) -> None:
         if target := self.redirection.stack.top:
-            target.write(data)
+            target.write(b"".join(pieces))
             self._follow_window()  # nothing tells of a change in a target's size
         else:
-            self._show(source, data)
+            self._show(source, pieces)
 
-    def _show(self, source: Source, data: bytes) -> None:
+    def _show(self, source: Source, pieces: Iterable[bytes]) -> None:
         base = self.base
         if base and (not source.name or source.name in base.sources):
-            source.show(data, time.monotonic())  # that terminal answers for itself
+            pieces, again = tee(pieces)
+            source.show(pieces, time.monotonic(), answering=False)  # that terminal answers for itself
+            data = b"".join(again)
             base.write(with_returns(source.name, data) if base.is_raw else data)
             self.changed()
         else:
-            super()._show(source, data)
+            super()._show(source, pieces)
 
     def _announce(self, target_name: str | None) -> None:
         self._follow_window()

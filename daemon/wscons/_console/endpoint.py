@@ -16,7 +16,7 @@ INPUT_LIMIT = 1024 * 1024
 
 
 class Endpoint:
-    def __init__(self, loop: Loop, on_output: Callable[[bytes], None], master: int | None = None) -> None:
+    def __init__(self, loop: Loop, on_output: ptys.Receiver, master: int | None = None) -> None:
         self._loop, self._on_output = loop, on_output
         self.on_hang_up: Callable[[], None] = lambda: None
         # The slave stays open here, or the master would report a hang-up without pause between logins.

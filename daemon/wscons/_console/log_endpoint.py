@@ -4,7 +4,6 @@ import os
 import signal
 import termios
 import tty
-from collections.abc import Callable
 from contextlib import suppress
 
 from wscons._console import ptys
@@ -12,7 +11,7 @@ from wscons._loop import READABLE, Loop
 
 
 class LogEndpoint:
-    def __init__(self, loop: Loop, on_output: Callable[[bytes], None], master: int | None = None) -> None:
+    def __init__(self, loop: Loop, on_output: ptys.Receiver, master: int | None = None) -> None:
         self._loop, self._on_output = loop, on_output
         self._master, self._slave = ptys.adopt_or_open(master)
         self.path = os.ttyname(self._slave)

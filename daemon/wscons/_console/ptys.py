@@ -4,8 +4,9 @@ import fcntl
 import os
 import time
 import tty
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from itertools import chain
 
 from wscons._core import ioctl, ioctl_get, lib, new_kernel_value
 from wscons._errors import UserError, cause
@@ -16,6 +17,9 @@ _COSTLY = 0.003  # seconds for one read's bytes
 _DRAIN_LIMIT = 0.5
 _KERNEL_BUFFER = 128 * 1024  # more than a pty can hold
 _LARGEST_READ, _SMALLEST_READ, _FLOOD_READ = 16 * 1024, 64, 2048
+
+# It takes every piece. Each is read as it is asked for, so the kernel refills the pty while the last one is parsed.
+Receiver = Callable[[Iterable[bytes]], None]
 
 # By master, while a flood lasts whose bytes are so costly (resets, say) that a whole read would overrun the slice.
 _read_sizes: dict[int, int] = {}
@@ -68,18 +72,23 @@ def open_slave(master: int, access: int) -> int:
     return fcntl.ioctl(master, lib.TIOCGPTPEER, access | OPEN_FLAGS)
 
 
-def pump(master: int, deliver: Callable[[bytes], None], *, everything: bool = False) -> None:
+def pump(master: int, deliver: Receiver, *, everything: bool = False) -> None:
     """Delivers output for one time slice. With `everything` the slice is long enough for all but a hostile flood."""
+    pieces = _pieces(master, _DRAIN_LIMIT if everything else _TIME_SLICE)
+    if first := next(pieces, None):
+        deliver(chain([first], pieces))
+
+
+def _pieces(master: int, seconds: float) -> Iterator[bytes]:
     now, left, size = time.monotonic(), _KERNEL_BUFFER, _read_sizes.pop(master, _LARGEST_READ)
-    first_began, cpu_before = now, time.thread_time()
-    deadline = now + (_DRAIN_LIMIT if everything else _TIME_SLICE)
+    first_began, cpu_before, deadline = now, time.thread_time(), now + seconds
     while left > 0 and now < deadline:
         try:
             data = os.read(master, size)
         except OSError:  # nothing to read, or no slave is open
             return
         left -= len(data)
-        deliver(data)
+        yield data
         began, now = now, time.monotonic()
         if now - began > _COSTLY and len(data) >= min(size, _FLOOD_READ):
             # Waiting for a processor, or for another thread, is not the bytes' fault.

@@ -1,6 +1,6 @@
 """One writer's way onto the screen."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from wscons._emulator.stream import Stream
 from wscons._emulator.terminal import Terminal
@@ -24,9 +24,13 @@ class Source:
         self.answer: Callable[[bytes], None] = lambda _: None  # takes the terminal's replies to this writer
         self._last_shown = 0.0
 
-    def show(self, data: bytes, now: float) -> bytes:
-        """Returns the terminal's replies."""
+    def show(self, pieces: Iterable[bytes], now: float, *, answering: bool = True) -> int:
+        """Returns how many bytes there were."""
         if now - self._last_shown > STRING_PATIENCE and self.stream.in_string:
             self.stream.give_up()
-        self._last_shown = now
-        return self.stream.feed(with_returns(self.name, data))
+        self._last_shown, size = now, 0
+        for data in pieces:
+            size += len(data)
+            if (replies := self.stream.feed(with_returns(self.name, data))) and answering:
+                self.answer(replies)
+        return size

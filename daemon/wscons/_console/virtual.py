@@ -1,7 +1,7 @@
 """A virtual console: a terminal, and the pty of whatever runs on it."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 
 from wscons._console.endpoint import Endpoint
@@ -82,7 +82,7 @@ class VirtualConsole:
     def show_text(self, text: str) -> None:
         """From the start of a row on the screen, wherever the console's output goes."""
         fresh_line = "\n" if self.terminal.grid.x else ""
-        self._show(Source(self.terminal), f"{fresh_line}{text}\n".encode(self.terminal.encoding, "replace"))
+        self._show(Source(self.terminal), [f"{fresh_line}{text}\n".encode(self.terminal.encoding, "replace")])
 
     def show_notice(self, notice: str) -> None:
         self.show_text(f"[wscons: {notice}]")
@@ -111,13 +111,12 @@ class VirtualConsole:
         for observer in self.observers:
             observer()
 
-    def _take_output(self, data: bytes) -> None:
-        self.output_bytes += len(data)
-        self._show(self._source, data)
+    def _take_output(self, pieces: Iterable[bytes]) -> None:
+        self.output_bytes += self._source.show(pieces, time.monotonic())
+        self.changed()
 
-    def _show(self, source: Source, data: bytes) -> None:
-        if replies := source.show(data, time.monotonic()):
-            source.answer(replies)
+    def _show(self, source: Source, pieces: Iterable[bytes]) -> None:
+        source.show(pieces, time.monotonic())
         self.changed()
 
     def _wanted_window(self) -> Size:

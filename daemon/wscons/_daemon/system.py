@@ -27,7 +27,7 @@ class System:
         self._boot = current_boot_id()
         self._last_shown = self._load_cursor()
 
-        self.capture = resources.enter_context(closing(Capture(loop, partial(console.write, SYSTEM))))
+        self.capture = resources.enter_context(closing(Capture(loop, partial(console.take, SYSTEM))))
         self.capture.start()
         console.throttle.sources.append(self.capture.set_reading)
         console.redirection.refuse(self.capture.path)

@@ -3,37 +3,11 @@
 import threading
 import time
 from collections import deque
-from collections.abc import Iterable
 
 from wscons._recording.records import Dropped, Output, Reason, Record
 
 LIMIT = 8 * 1024 * 1024
 _RECORD_COST = 200  # about what Python needs for one, besides its data
-_FLOOD_PIECE = 1024  # bytes: less is not worth joining to the next
-_FLOOD_SPAN = 2_000_000  # nanoseconds by which joining may make output seem early
-
-
-def joined(records: Iterable[Record], largest: int) -> deque[Record]:
-    """A flood comes 4 kB at a time, and writing a record costs much the same whatever its size."""
-    result, pieces, size = deque[Record](), list[bytes](), 0
-    first: Output | None = None
-    for record in (*records, None):
-        piece = (
-            record if isinstance(record, Output) and not record.kernel and len(record.data) >= _FLOOD_PIECE else None
-        )
-        if first and not (piece and _continues(first, piece) and size + len(piece.data) <= largest):
-            result.append(Output(first.time, first.source, b"".join(pieces)))
-            first, pieces, size = None, [], 0
-        if piece:
-            first, size = first or piece, size + len(piece.data)
-            pieces.append(piece.data)
-        elif record:
-            result.append(record)
-    return result
-
-
-def _continues(first: Output, piece: Output) -> bool:
-    return piece.source == first.source and piece.time - first.time <= _FLOOD_SPAN
 
 
 class Backlog:

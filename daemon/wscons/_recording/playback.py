@@ -61,4 +61,4 @@ class Playback:
             name, data = as_written(event)
             if name not in self._sources:
                 self._sources[name] = Source(self.terminal, name)
-            self._sources[name].show(data, event.time / SECOND)
+            self._sources[name].show([data], event.time / SECOND)

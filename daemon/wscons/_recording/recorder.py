@@ -14,7 +14,7 @@ from wscons._emulator.dialect import Size
 from wscons._emulator.terminal import Profile
 from wscons._errors import UserError, cause
 from wscons._recording.archive import Archive
-from wscons._recording.backlog import Backlog, joined
+from wscons._recording.backlog import Backlog
 from wscons._recording.claim import Claim
 from wscons._recording.clocks import read_clocks
 from wscons._recording.feed import Feed
@@ -165,7 +165,7 @@ class Recorder:
     def _update_spool(self, _last: bool) -> Rest:
         is_flood = self._backlog.size >= _FLOOD
         try:
-            self._spool.write(joined(self._backlog.take(), self._largest_piece))
+            self._spool.write(self._backlog.take())
         except OSError as error:
             self._problems.begin("spool", f"cannot record in {self._spool_dir}: {cause(error)} (make room there)")
         else:
