@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -40,6 +41,16 @@ def test_raw_mode_is_for_one_console_and_leaves_a_way_out_with_no_key_stuck(desk
     desk.hold("a", device="unplugged")
     desk.keyboard.forget("unplugged")
     assert (desk.received().hex(" "), desk.received(1)) == ("38 b8 1e 9e", b"b")
+
+
+def test_raw_mode_hears_nothing_of_what_is_typed_at_a_prompt(desk):
+    answer = bytearray()
+    desk.call(desk.connect().video_raw)
+    desk.daemon.consoles.system.prompt = SimpleNamespace(
+        wants_keys=lambda: True, offer=lambda keys: answer.extend(keys) or True
+    )
+    desk.type("Secret")
+    assert (answer, desk.received()) == (b"Secret", b"")
 
 
 def test_mouse_packets(desk):

@@ -53,6 +53,7 @@ def test_the_keys_can_be_switched_and_the_owner_cannot_type_at_a_prompt(shell):
     shell.see_prompt()
     shell.run("runuser -u tester -- wscons type --enter 'echo from the $((0))wner'")
     shell.see("from the 0wner")
+    assert "a prompt has the keys" in shell.attempt("runuser -u tester -- wscons switch 1")[1]
     shell.press("ctrl-alt-end")
     shell.type("echo key$((1))\n")
     shell.see("key1")
