@@ -5,6 +5,7 @@ import pytest
 
 from tests.running import Daemon, Pty
 from wscons import _native
+from wscons._log import log, warnings_to
 
 
 def pytest_addoption(parser):
@@ -46,3 +47,11 @@ def daemon(start_daemon):
 def new_pty():
     with ExitStack() as opened:
         yield lambda *size: opened.enter_context(closing(Pty(*size)))
+
+
+@pytest.fixture
+def warned():
+    """The warnings that are logged in this process."""
+    messages = []
+    with log.heard_by(warnings_to(messages.append)):
+        yield messages

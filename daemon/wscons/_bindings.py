@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from functools import lru_cache
 
 from wscons._errors import UserError
 from wscons._keys import KeyPress, Modifiers
+from wscons._tuples import NamedTuple
 
 MAX_CONSOLES = 12
 
@@ -60,6 +61,7 @@ def _nearest(word: str, words: Iterable[str], cutoff: float) -> list[str]:
     return get_close_matches(word, words, n=1, cutoff=cutoff)
 
 
+@lru_cache(256)  # the defaults are read more than once at the start
 def parse_chord(text: str) -> Chord:
     match = _CHORD.fullmatch(text.strip())
     prefix, name = match.groups() if match else ("", "")

@@ -1,7 +1,8 @@
 """Key presses, as keyboards produce them and dialects encode them."""
 
 from enum import IntFlag
-from typing import NamedTuple
+
+from wscons._tuples import NamedTuple
 
 RELEASE, PRESS, REPEAT = range(3)  # the values of an evdev key event
 REPEAT_DELAYS, REPEAT_RATES = range(100, 2001), range(101)  # milliseconds; repeats a second

@@ -1,7 +1,8 @@
 """What mice, tablets and touch screens do."""
 
 from enum import IntEnum
-from typing import NamedTuple
+
+from wscons._tuples import NamedTuple
 
 # In A/UX's raw mode, this would be the release of key 0, which no key is.
 MOUSE_ESCAPE = 0x80

@@ -6,9 +6,9 @@ import signal
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
 
 from wscons._loop import READABLE, Loop
+from wscons._tuples import NamedTuple
 
 
 class Process(NamedTuple):

@@ -10,7 +10,7 @@ _MAX_SETTINGS_BYTES = 64 * 1024
 _MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32"}
 _MARKS |= {codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
 _ASSIGNMENT = re.compile(r"\s*(?:export\s+)?(\w+)\s*=([^#;]*)")
-_QUOTES = re.compile("[\"'“”‘’]")
+_WITHOUT_QUOTES = str.maketrans("", "", "\"'“”‘’")
 
 
 def read_regular_file(path: Path, limit: int) -> bytes:
@@ -37,4 +37,4 @@ def read_text(path: Path, limit: int = _MAX_SETTINGS_BYTES) -> str:
 def read_variables(path: Path) -> dict[str, str]:
     """No value that we read can hold a quote, `#` or `;`, so this need not be a shell."""
     matches = filter(None, map(_ASSIGNMENT.match, read_text(path).replace("\\\n", "").split("\n")))
-    return {match[1]: _QUOTES.sub("", match[2]).strip() for match in matches}
+    return {match[1]: match[2].translate(_WITHOUT_QUOTES).strip() for match in matches}

@@ -21,7 +21,8 @@ AS_THE_MACHINES_OWN = """
 import sys
 from pathlib import Path
 from wscons._cli import common, wsconsd
-machine = wsconsd.Machine(Path(sys.argv[1]), Path(sys.argv[2]), is_root=True)
+from wscons._config.loading import Machine
+machine = Machine(Path(sys.argv[1]), Path(sys.argv[2]), is_root=True)
 sys.exit(common.run("wsconsd", lambda: wsconsd.serve(wsconsd.parse_settings(sys.argv[3:], machine))))
 """
 

@@ -121,11 +121,11 @@ def bench(monkeypatch):
         0: (),
     }.items(),
 )
-def test_a_refused_mode_gives_way_to_one_that_needs_less(bench, caplog, memory, shown):
+def test_a_refused_mode_gives_way_to_one_that_needs_less(bench, warned, memory, shown):
     bench.memory = memory
     heads = bench.start(modes(100, 120, *range(90, 0, -10)))
     assert [(head.mode.width, head.surface.layout.depth, head.pan_step) for head in heads] == [shown] * bool(shown)
-    assert ("cannot set a mode on DP-1 of drm:/dev/null: cannot allocate memory" in caplog.text) == (not shown)
+    assert ("cannot set a mode on DP-1 of drm:/dev/null: cannot allocate memory" in "".join(warned)) == (not shown)
 
 
 @pytest.mark.parametrize(("memory", "lit"), [(160_000, [1, 3]), (80_000, [1])])

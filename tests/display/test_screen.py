@@ -84,7 +84,7 @@ def test_further_monitors_enlarge_the_grid_or_cut_it_to_what_they_can_show(new_d
     assert desk.terminal.size == (10, 6)
 
 
-def test_consoles_keep_their_size_without_a_monitor_and_their_text_with_a_new_one(new_desk, caplog):
+def test_consoles_keep_their_size_without_a_monitor_and_their_text_with_a_new_one(new_desk, warned):
     desk = new_desk(monitor(160, 96))
     desk.write("kept")
     picture = desk.screen.capture()
@@ -92,7 +92,7 @@ def test_consoles_keep_their_size_without_a_monitor_and_their_text_with_a_new_on
     assert (desk.terminal.size, desk.screen.describe()["displays"], desk.screen.capture()) == ((20, 6), [], picture)
     desk.plug(monitor(4, 4))
     assert desk.terminal.size == (20, 6)
-    assert "test has no room for a character" in caplog.text
+    assert "test has no room for a character" in "".join(warned)
     desk.plug(monitor(320, 48))
     assert desk.terminal.size == (40, 3)
     assert desk.lit() == sum(map(bool, picture[2][::3]))

@@ -164,10 +164,10 @@ def test_the_systems_compose_table_is_read_at_the_first_dead_key(root, monkeypat
 
 
 @pytest.mark.usefixtures("unread_compose_table")
-def test_without_a_compose_table_dead_keys_type_their_accents(root, monkeypatch, caplog):
+def test_without_a_compose_table_dead_keys_type_their_accents(root, monkeypatch, warned):
     monkeypatch.setenv("XLOCALEDIR", str(root))
     assert text(state_for("de"), "GRAVE A Shift+EQUAL") == "^a`"
-    assert ["install libx11-data" in message for message in caplog.messages] == [True]
+    assert ["install libx11-data" in message for message in warned] == [True]
 
 
 @pytest.mark.parametrize("model", PLAIN_MODELS)

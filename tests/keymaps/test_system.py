@@ -84,23 +84,23 @@ def test_systemds_table_is_preferred(root, keymap, names):
     assert system_layout()[0] == names
 
 
-def test_each_failure_at_start_falls_back_with_a_warning(root, caplog):
+def test_each_failure_at_start_falls_back_with_a_warning(root, warned):
     os.mkfifo(root / "fifo")
     (root / KEYBOARD).write_text("XKBLAYOUT=fr")
     assert initial_keymap(LayoutNames("klingon"), str(root / "fifo")).name == "fr"
     (root / KEYBOARD).write_text("XKBLAYOUT=vulcan")
     assert initial_keymap(LayoutNames(), "no\0file") is BUILTIN
     expected = ["not a regular file", "klingon", "no file can have", f"{KEYBOARD}: cannot load layout vulcan"]
-    assert all(words in message for words, message in zip(expected, caplog.messages, strict=True))
+    assert all(words in message for words, message in zip(expected, warned, strict=True))
 
 
-def test_an_unknown_option_at_start_does_not_cost_the_layout(caplog):
+def test_an_unknown_option_at_start_does_not_cost_the_layout(warned):
     assert initial_keymap(LayoutNames("de", options="grp:nope"), None).name == "de"
-    assert ['ignoring the unknown keyboard option "grp:nope"' in message for message in caplog.messages] == [True]
+    assert ['ignoring the unknown keyboard option "grp:nope"' in message for message in warned] == [True]
 
 
 @pytest.mark.parametrize("package", ["libxkbcommon0", "xkb-data"])
-def test_a_missing_package_is_named_only_if_it_is_needed(root, monkeypatch, caplog, capfd, package):
+def test_a_missing_package_is_named_only_if_it_is_needed(root, monkeypatch, warned, capfd, package):
     if package == "xkb-data":
         monkeypatch.setenv("XKB_CONFIG_ROOT", str(root / "nothing"))
     else:
@@ -108,7 +108,7 @@ def test_a_missing_package_is_named_only_if_it_is_needed(root, monkeypatch, capl
         libxkb.library.cache_clear()
     (root / VCONSOLE).write_text("XKBLAYOUT=us\nXKBMODEL=pc105+inet\nXKBOPTIONS=terminate:ctrl_alt_bksp")
     assert initial_keymap(LayoutNames(), None) is BUILTIN
-    assert caplog.messages == []
+    assert warned == []
     assert initial_keymap(LayoutNames("de"), None) is BUILTIN
-    assert [f"install {package}" in message for message in caplog.messages] == [True]
+    assert [f"install {package}" in message for message in warned] == [True]
     assert capfd.readouterr().err == ""

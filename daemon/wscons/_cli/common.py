@@ -1,7 +1,6 @@
 """What the commands share: one-line errors, and output."""
 
 import argparse
-import json
 import os
 import signal
 import sys
@@ -12,6 +11,9 @@ from typing import Any, NoReturn
 
 from wscons._control.finding import CONSOLE_VARIABLE
 from wscons._errors import UserError, cause
+
+# Python ships no translations for argparse, and looking for them imports `locale` and asks the disk for each text.
+vars(argparse)["_"] = lambda text: text
 
 
 def _formatter(prog: str) -> argparse.HelpFormatter:
@@ -76,6 +78,8 @@ def run(program: str, body: Callable[[], int | None]) -> int:
 
 
 def format_screen(screen: dict[str, Any], kind: str) -> bytes:
+    import json  # wsconsd can draw without it
+
     text = (
         json.dumps(screen, ensure_ascii=False)
         if kind == "json"

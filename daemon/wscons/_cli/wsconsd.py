@@ -1,18 +1,24 @@
-"""The command line of wsconsd."""
+"""The command line of wsconsd. Its imports wait until `main` has turned the garbage collector off."""
+
+from __future__ import annotations
 
 import gc
-import logging
 import sys
+from typing import TYPE_CHECKING
 
-from wscons._cli import common
-from wscons._config import flags
-from wscons._config.loading import Machine, with_problems
-from wscons._daemon.settings import Settings
 from wscons._errors import UserError
-from wscons._service.manager import Manager
+from wscons._log import log, to_stderr
+
+if TYPE_CHECKING:
+    from wscons._config.loading import Machine
+    from wscons._daemon.settings import Settings
 
 
 def parse_settings(arguments: list[str], machine: Machine | None = None) -> Settings:
+    from wscons._cli import common
+    from wscons._config import flags
+    from wscons._config.loading import Machine
+
     parser = common.Parser(
         prog="wsconsd",
         usage="%(prog)s [OPTION...] [-- COMMAND...]",
@@ -27,26 +33,31 @@ def parse_settings(arguments: list[str], machine: Machine | None = None) -> Sett
 
 def serve(settings: Settings) -> int:
     """The machine's configuration never keeps the console from coming up."""
+    from wscons._config.loading import with_problems
     from wscons._daemon.daemon import Daemon
+    from wscons._service.manager import Manager
 
     gc.freeze()  # modules last for ever, so no collection need look at them again
-    gc.enable()
     manager = Manager()
     daemon = Daemon(settings, manager)
     try:
-        return daemon.run()
+        return daemon.run(gc.enable)
     except UserError as error:
         if not settings.fallback or daemon.ready:
             raise
         reason = f"started without the configuration file and kernel parameters: {error}"
     plain = with_problems(settings.fallback(), reason)
     more = plain.profiles[-1:] * (len(settings.profiles) - len(plain.profiles))  # there may be logins on those
-    return Daemon(plain._replace(profiles=plain.profiles + more), manager).run()
+    return Daemon(plain._replace(profiles=plain.profiles + more), manager).run(gc.enable)
 
 
 def main() -> int:
-    gc.disable()  # until the imports are over: they make no garbage
-    logging.basicConfig(format="wsconsd: %(message)s", level=logging.INFO)
+    gc.disable()  # until the daemon is ready: imports make no garbage
+    from wscons._cli import common
+
+    log.listeners = [lambda message, _: to_stderr(f"wsconsd: {message}")]
+    # python-evdev does without this module, which would import asyncio and OpenSSL for calls that we never make.
+    sys.modules.setdefault("evdev.eventio_async", None)  # type: ignore[arg-type]
     return common.run("wsconsd", lambda: serve(parse_settings(sys.argv[1:])))
 
 

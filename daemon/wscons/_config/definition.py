@@ -1,7 +1,7 @@
 """Every setting. Flags, the file's keys, kernel parameters and the manual's table all come from here."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 from wscons import _dialects
 from wscons._bindings import MAX_CONSOLES
@@ -11,6 +11,7 @@ from wscons._daemon.settings import Settings
 from wscons._emulator.charsets import ENCODINGS
 from wscons._emulator.terminal import MAX_SCROLLBACK, Profile
 from wscons._keys import REPEAT_DELAYS, REPEAT_RATES
+from wscons._tuples import NamedTuple
 
 _MAX_VT = 63
 _DAY = 24 * 60 * 60

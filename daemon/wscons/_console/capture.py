@@ -7,16 +7,14 @@ The slot holds the only open slave, so the master hangs up the moment that anyon
 
 import errno
 import fcntl
-import logging
 import os
 import termios
 import tty
 
 from wscons._console import ptys
 from wscons._errors import UserError, cause
+from wscons._log import log
 from wscons._loop import HUNG_UP, READABLE, Loop, Timer
-
-log = logging.getLogger(__name__)
 
 _RETRY = 1.0  # seconds; the kernel does not say when the slot becomes free
 

@@ -4,25 +4,23 @@ from __future__ import annotations
 
 import errno
 import json
-import logging
 import os
 import socket
 import struct
 from collections.abc import Callable
 from contextlib import suppress
-from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 from wscons._channel import Channel
 from wscons._closing import close_in_background
 from wscons._console.ttys import Device
-from wscons._control import paths, wire
+from wscons._control import wire
+from wscons._control.listener import MAX_CLIENTS, Listener
 from wscons._errors import UserError
+from wscons._log import log
 from wscons._loop import READABLE, Loop, Timer
+from wscons._tuples import NamedTuple
 
-log = logging.getLogger(__name__)
-
-MAX_CLIENTS = 64
 MAX_OWNERS_CLIENTS = 16
 _ROOTS_SHARE = 16  # owners cannot leave root without room
 _BACKLOG_LIMIT = 4 * 1024 * 1024
@@ -195,33 +193,25 @@ def _parse(line: bytearray) -> wire.Message:
 class Server:
     """The socket's mode keeps strangers from sending anything at all; `admit` is what decides."""
 
-    def __init__(self, loop: Loop, runtime_dir: Path, handle: Handler, admit: Admission) -> None:
-        self._loop, self._handle, self._admit = loop, handle, admit
+    def __init__(self, loop: Loop, listener: Listener, handle: Handler, admit: Admission) -> None:
+        self._loop, self._listener, self._handle, self._admit = loop, listener, handle, admit
         self._clients: set[Client] = set()
-        self._path = runtime_dir / paths.SOCKET
-        self._listener = socket.socket(socket.AF_UNIX, socket.SOCK_STREAM | socket.SOCK_NONBLOCK)
-        # Under another name until it listens: whoever sees it can connect.
-        draft = self._path.with_suffix(".new")
-        draft.unlink(missing_ok=True)
-        with paths.socket_address(runtime_dir, draft.name) as address:
-            self._listener.bind(address)
-        draft.chmod(0o600)
-        self._listener.listen(MAX_CLIENTS)
-        draft.replace(self._path)
-        loop.watch(self._listener.fileno(), READABLE, self._accept)
+        self._socket = socket.socket(fileno=listener.detach())
+        self._socket.setblocking(False)
+        loop.watch(self._socket.fileno(), READABLE, self._accept)
 
     def close(self) -> None:
-        self._path.unlink(missing_ok=True)
-        self._loop.forget(self._listener.fileno())
-        self._listener.close()
+        self._listener.close()  # first, so that no client comes straight back
+        self._loop.forget(self._socket.fileno())
+        self._socket.close()
         for client in list(self._clients):
             client.close()
 
     def invite(self, users: set[int]) -> None:
         """A file has one owner, so with several users the socket is open to all, and `admit` alone decides."""
         with suppress(OSError):
-            os.chown(self._path, min(users, default=os.geteuid()), -1)
-            os.chmod(self._path, 0o666 if len(users) > 1 else 0o600)
+            os.chown(self._listener.path, min(users, default=os.geteuid()), -1)
+            os.chmod(self._listener.path, 0o666 if len(users) > 1 else 0o600)
 
     def dismiss(self, user: int, console: int | None) -> None:
         """Those of the user's connections that have used a console, or for None all of them."""
@@ -230,7 +220,7 @@ class Server:
 
     def _accept(self, _events: int) -> None:
         try:
-            connection, _ = self._listener.accept()
+            connection, _ = self._socket.accept()
         except OSError:
             return
         connection.setblocking(False)

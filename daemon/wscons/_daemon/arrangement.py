@@ -1,14 +1,13 @@
 """Chooses a typeface for each monitor, and the size of the grid that all of them show."""
 
-from typing import NamedTuple
-
 from wscons._daemon.fonts import Fonts
 from wscons._display.display import Monitor
-from wscons._display.memory import MemoryDisplay
+from wscons._display.memory import stand_in_of_size
 from wscons._emulator.dialect import Size
 from wscons._emulator.terminal import MAX_SIDE, Profile
 from wscons._errors import UserError
 from wscons._fonts import Typeface
+from wscons._tuples import NamedTuple
 
 
 def size_within(room: Size, profile: Profile) -> Size:
@@ -43,8 +42,8 @@ class Arrangement:
         (first, turn), *others = [(monitor, monitor.rotation if rotate is None else rotate) for monitor in monitors]
         if first.cells:
             typeface = fonts.typeface_for(0, 0)
-            likeness = MemoryDisplay.of_size(first.cells.cols * typeface.width, first.cells.rows * typeface.height)
-            self.main = Placement(likeness.monitors[0], 0, typeface)
+            likeness = stand_in_of_size(first.cells.cols * typeface.width, first.cells.rows * typeface.height)
+            self.main = Placement(likeness, 0, typeface)
         else:
             width_mm = first.millimetres[turn % 180 != 0]
             self.main = Placement(first, turn, fonts.typeface_for(*first.surface.layout.turned(turn), width_mm))

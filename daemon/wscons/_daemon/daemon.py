@@ -1,30 +1,27 @@
 """Starts the parts in order, runs the loop, and gives everything back in reverse.
 
-Parts that a daemon may not need are imported where they start, since importing is most of the time to the first frame.
+Importing is most of the time to the first frame, so a part that the frame may not need is imported where it starts.
+That is always before the loop runs: later, the files may be another version's, or on a disk that has failed.
 """
 
 from __future__ import annotations
 
-import logging
 import signal
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
+from functools import cached_property
 from typing import TYPE_CHECKING
 
+from wscons import _dialects
 from wscons._console.consoles import Consoles
 from wscons._console.source import ECHO, KERNEL
+from wscons._control.listener import Listener
 from wscons._control.paths import SPOOL
-from wscons._control.server import Server
 from wscons._daemon import runtime_dir
-from wscons._daemon.calls import Calls
-from wscons._daemon.command import start_command
-from wscons._daemon.controls import Controls
 from wscons._daemon.fonts import Fonts
 from wscons._daemon.lines import Lines
 from wscons._daemon.notices import warnings_on_screen
-from wscons._daemon.owners import Owners
 from wscons._daemon.publishing import linked, published
-from wscons._daemon.reloading import reload
 from wscons._daemon.settings import Settings
 from wscons._daemon.stage import Stage
 from wscons._daemon.status import summary_of
@@ -32,17 +29,19 @@ from wscons._desk.bell import Bell
 from wscons._desk.view import View
 from wscons._emulator.terminal import Terminal
 from wscons._errors import UserError
+from wscons._log import log
 from wscons._loop import Loop
 from wscons._service.manager import Manager
 from wscons._service.watchdog import Watchdog
 
 if TYPE_CHECKING:
+    from wscons._daemon.calls import Calls
+    from wscons._daemon.controls import Controls
     from wscons._daemon.system import System
     from wscons._recording.recorder import Recorder
     from wscons._seat.seat import Seat
     from wscons._service.handover import Handover
 
-log = logging.getLogger(__name__)
 
 _RESTART_SIGNAL = signal.SIGPWR  # the unit's RestartKillSignal
 _SLEEP_SIGNAL, _WAKE_SIGNAL = signal.SIGURG, signal.SIGWINCH  # from wscons-sleep.service; harmless if not handled
@@ -66,10 +65,18 @@ class Daemon:
         is_watched = settings.capture or is_real or self._manager.present
         self._watchdog = Watchdog(self.loop, self._manager, settings.watchdog * is_watched)
 
-    def run(self) -> int:
+    @cached_property
+    def controls(self) -> Controls:
+        """First needed by the seat or, without one, by the calls."""
+        from wscons._daemon.controls import Controls
+
+        return Controls(self)
+
+    def run(self, on_ready: Callable[[], None]) -> int:
         """Returns the exit status."""
         self._watch_signals()
         with self.started():
+            on_ready()
             self._watchdog.run()
             while not self._exits:
                 self.loop.run_once()
@@ -80,7 +87,7 @@ class Daemon:
     def started(self) -> Iterator[None]:
         with self._resources:
             self._start_consoles()
-            calls = self._start_serving()
+            calls = self._start_serving(self._publish())
             yield
             for console in self.consoles:
                 console.drain()
@@ -104,8 +111,12 @@ class Daemon:
         self._exits.append(0)
 
     def _reload(self) -> None:
+        if not self.ready:
+            return
+        from wscons._daemon.reloading import reload
+
         try:
-            if self.ready and (left := reload(self)):
+            if left := reload(self):
                 log.info("these take effect at the next restart: %s", ", ".join(left))
         except UserError as error:
             log.warning("nothing was reloaded: %s", error)
@@ -128,7 +139,7 @@ class Daemon:
         console = self.consoles.system
         self.view = View(self.consoles)
         self.screen = stage.new_screen(self.consoles, self.view)
-        self.controls, self.bell = Controls(self), Bell(loop, self.consoles, self.view, settings.bell)
+        self.bell = Bell(loop, self.consoles, self.view, settings.bell)
         own(warnings_on_screen(console, capturing=settings.capture))
         self._start_recorder()
         if self._handover:
@@ -175,15 +186,25 @@ class Daemon:
         console.on_reshaped()
         console.on_reset = recorder.record_reset
 
-    def _start_serving(self) -> Calls:
+    def _publish(self) -> Listener:
         own, folder = self._resources.enter_context, self._folder
-        system = self.consoles.system
-        own(linked(folder / "log", system.log_endpoint.path))
+        own(linked(folder / "log", self.consoles.system.log_endpoint.path))
         for console in self.consoles:
             own(published(folder, console, lambda: self._has_successor))
+        return own(closing(Listener(folder)))
+
+    def _start_serving(self, listener: Listener) -> Calls:
+        from wscons._control.server import Server
+        from wscons._daemon.calls import Calls
+        from wscons._daemon.command import start_command
+        from wscons._daemon.owners import Owners
+
+        own, folder, system = self._resources.enter_context, self._folder, self.consoles.system
+        for name in _dialects.names():  # any console may be asked to take any
+            _dialects.find(name)
         self.owners = own(closing(Owners(self.loop, self.consoles)))
         calls = Calls(self)
-        self.owners.guard(own(closing(Server(self.loop, folder, calls.handle, self.owners.admit))))
+        self.owners.guard(own(closing(Server(self.loop, listener, calls.handle, self.owners.admit))))
         if self.settings.command:
             start_command(self.loop, self.settings.command, system, runtime_dir=folder, on_exit=self._exits.append)
         self.ready = True

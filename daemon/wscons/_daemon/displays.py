@@ -1,19 +1,15 @@
 """Finds and opens the display that the settings ask for."""
 
-import logging
-
 from wscons._console import system_console
 from wscons._daemon.settings import DisplayChoice
 from wscons._display import sysfs
-from wscons._display.device import Forbidden
-from wscons._display.display import Display
+from wscons._display.display import Display, Forbidden
 from wscons._display.memory import MemoryDisplay, stand_in
 from wscons._emulator.dialect import DEFAULT_SIZE
 from wscons._emulator.terminal import Profile
 from wscons._errors import UserError
+from wscons._log import log
 from wscons._loop import Loop
-
-log = logging.getLogger(__name__)
 
 
 def devices(choice: DisplayChoice, *, with_monitor: bool = True) -> list[DisplayChoice]:

@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from wscons._control.server import Answer, Handler, Request
-from wscons._fonts.loading import choose_file, choose_font
+from wscons._fonts.files import choose_file
+from wscons._fonts.loading import choose_font
 
 if TYPE_CHECKING:
     from wscons._daemon.daemon import Daemon

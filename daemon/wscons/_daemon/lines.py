@@ -1,6 +1,5 @@
 """Decides which terminals get a copy of the console, and of what."""
 
-import logging
 from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
 
@@ -9,9 +8,8 @@ from wscons._console.console import Console
 from wscons._console.line import Line
 from wscons._console.source import ALL_SOURCES, KERNEL, LOG, SYSTEM
 from wscons._errors import UserError
+from wscons._log import log
 from wscons._loop import Loop
-
-log = logging.getLogger(__name__)
 
 
 class Lines:

@@ -1,7 +1,6 @@
 """Who may use a console: root, the daemon's user, and whoever is logged in on it, for as long as that login lasts."""
 
 import errno
-import logging
 from collections.abc import Callable
 from functools import partial
 
@@ -13,9 +12,8 @@ from wscons._core import lib
 from wscons._daemon.ownership import Ownership, is_trusted
 from wscons._errors import cause
 from wscons._inotify import FileWatch
+from wscons._log import log
 from wscons._loop import Loop
-
-log = logging.getLogger(__name__)
 
 
 class Owners:

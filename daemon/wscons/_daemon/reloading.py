@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from wscons._config.reloading import needs_restart, reloaded
 from wscons._daemon.settings import Settings
 from wscons._errors import UserError
 
@@ -22,8 +23,6 @@ def _keymap_of(settings: Settings) -> Keymap:
 
 def reload(daemon: Daemon) -> list[str]:
     """Returns the settings that need a restart. A UserError leaves everything as it was."""
-    from wscons._config.reloading import needs_restart, reloaded
-
     old, controls = daemon.settings, daemon.controls
     read = old.reload() if old.reload else old
     new = reloaded(old, read)

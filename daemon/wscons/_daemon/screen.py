@@ -1,6 +1,5 @@
 """Keeps a display showing the view."""
 
-import logging
 from collections.abc import Callable
 from typing import Any
 
@@ -20,9 +19,8 @@ from wscons._emulator.scene import Scene
 from wscons._emulator.terminal import Profile
 from wscons._errors import UserError
 from wscons._fonts import Typeface
+from wscons._log import log
 from wscons._loop import Loop, Timer
-
-log = logging.getLogger(__name__)
 
 BLINK = 0.5  # seconds on, and seconds off
 _STILL_BITMAP = 0.1  # seconds between looks at a bitmap that has stopped changing

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 from wscons._bindings import Bindings
 from wscons._emulator.terminal import Profile
+from wscons._tuples import NamedTuple
 
 
 class DisplayChoice(NamedTuple):

@@ -1,6 +1,5 @@
 """Finds the display, and moves to another when a better one appears or this one goes."""
 
-import logging
 from collections.abc import Callable
 from contextlib import ExitStack, closing
 
@@ -9,7 +8,6 @@ from wscons._daemon import displays
 from wscons._daemon.arrangement import Arrangement, size_within
 from wscons._daemon.fonts import Fonts
 from wscons._daemon.lines import Lines
-from wscons._daemon.resume import ResumeWatch
 from wscons._daemon.screen import Screen
 from wscons._daemon.settings import Settings
 from wscons._desk.view import View
@@ -18,10 +16,8 @@ from wscons._display.memory import stand_in
 from wscons._emulator.dialect import Size
 from wscons._emulator.terminal import Profile
 from wscons._errors import UserError, cause
+from wscons._log import log
 from wscons._loop import Loop, Timer
-from wscons._uevents import Uevents
-
-log = logging.getLogger(__name__)
 
 _SETTLE = 0.1  # seconds; a driver announces itself in a burst of events
 
@@ -72,6 +68,9 @@ class Stage:
         return self._display.name.startswith("serial:")
 
     def _watch_the_kernel(self) -> None:
+        from wscons._daemon.resume import ResumeWatch
+        from wscons._uevents import Uevents
+
         own = self._resources.enter_context
         try:
             own(closing(ResumeWatch(self._loop, self._screen.refresh)))

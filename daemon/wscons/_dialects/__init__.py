@@ -2,6 +2,7 @@
 
 import importlib
 import os
+from functools import cache
 
 from wscons._emulator.dialect import Dialect
 from wscons._errors import UserError
@@ -9,6 +10,7 @@ from wscons._errors import UserError
 DEFAULT = "xterm"
 
 
+@cache  # an upgrade may change the folder under a running daemon
 def names() -> list[str]:
     # pkgutil would import inspect, which is slow.
     files = (file for file in os.listdir(__path__[0]) if file.endswith(".py") and file[0].isalpha())

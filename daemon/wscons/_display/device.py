@@ -1,7 +1,6 @@
 """What framebuffers and DRM cards have in common: a descriptor, a worker, and memory that can be taken away."""
 
 import errno
-import logging
 import mmap
 import os
 from contextlib import suppress
@@ -9,22 +8,17 @@ from functools import partial
 from typing import Any
 
 from wscons._core import lib, new_kernel_value
-from wscons._display.display import Display, Monitor
+from wscons._display.display import Display, Forbidden, Monitor
 from wscons._display.surface import Box, Surface
 from wscons._display.worker import Worker
 from wscons._errors import UserError, cause
+from wscons._log import log
 from wscons._loop import Loop, Timer
-
-log = logging.getLogger(__name__)
 
 TRY_MEMORY = "try --display memory:1024x768"
 _LEAVING_TIMEOUT = 1.0  # seconds for which a stuck driver may hold up a VT switch
 _MODE_TIMEOUT = 3.0
 _FIRST_RECOVERY, _LONGEST_RECOVERY = 0.5, 30.0
-
-
-class Forbidden(UserError):
-    """No other device would fare better."""
 
 
 def map_device(fd: int, size: int, offset: int = 0) -> mmap.mmap:

@@ -7,6 +7,10 @@ from wscons._emulator.dialect import Size
 from wscons._errors import UserError
 
 
+class Forbidden(UserError):
+    """No other device would fare better."""
+
+
 class Monitor:
     """One picture of a display. A new mode makes a new monitor."""
 

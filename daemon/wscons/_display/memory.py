@@ -1,5 +1,7 @@
 """A display that is only memory."""
 
+import mmap
+
 from wscons._display.display import Display, Monitor
 from wscons._display.surface import Layout, Surface
 from wscons._errors import UserError
@@ -7,15 +9,25 @@ from wscons._errors import UserError
 MAX_SIDE = 8192
 
 
+def _usual_layout(width: int, height: int) -> Layout:
+    if not (1 <= width <= MAX_SIDE and 1 <= height <= MAX_SIDE):
+        raise UserError(f"cannot make a picture of {width}x{height} pixels", f"a side may have 1 to {MAX_SIDE}")
+    return Layout.usual(width, height)
+
+
+def _monitor(layout: Layout) -> Monitor:
+    """The first frame touches every page, and a fault for each would take longer than the drawing."""
+    memory = mmap.mmap(-1, layout.stride * layout.height, mmap.MAP_PRIVATE | mmap.MAP_POPULATE)
+    return Monitor(Surface(layout, memory))
+
+
 class MemoryDisplay(Display):
     def __init__(self, layout: Layout) -> None:
-        super().__init__(f"memory:{layout.width}x{layout.height}", [Monitor(Surface.in_memory(layout))])
+        super().__init__(f"memory:{layout.width}x{layout.height}", [_monitor(layout)])
 
     @classmethod
     def of_size(cls, width: int, height: int) -> "MemoryDisplay":
-        if not (1 <= width <= MAX_SIDE and 1 <= height <= MAX_SIDE):
-            raise UserError(f"cannot make a picture of {width}x{height} pixels", f"a side may have 1 to {MAX_SIDE}")
-        return cls(Layout.usual(width, height))
+        return cls(_usual_layout(width, height))
 
     @property
     def surface(self) -> Surface:
@@ -23,10 +35,14 @@ class MemoryDisplay(Display):
 
     def set_depth(self, depth: int) -> None:
         layout = self.surface.layout
-        self.monitors = [Monitor(Surface.in_memory(Layout.usual(layout.width, layout.height, depth)))]
+        self.monitors = [_monitor(Layout.usual(layout.width, layout.height, depth))]
 
     def rgb(self) -> bytes:
         return self.surface.rgb()
+
+
+def stand_in_of_size(width: int, height: int) -> Monitor:
+    return Monitor(Surface.in_memory(_usual_layout(width, height)))
 
 
 def stand_in(like: Monitor | None = None) -> Monitor:

@@ -1,7 +1,8 @@
 """What /sys says about displays. Reading it opens no device, so it neither wakes a GPU nor disturbs a desktop."""
 
 from pathlib import Path
-from typing import NamedTuple
+
+from wscons._tuples import NamedTuple
 
 CLASSES = Path("/sys/class")
 

@@ -1,6 +1,8 @@
 """What a check says."""
 
-from typing import Literal, NamedTuple
+from typing import Literal
+
+from wscons._tuples import NamedTuple
 
 
 class Finding(NamedTuple):

@@ -1,9 +1,7 @@
 """The configuration, and whether the fonts and the layout that it names can be had."""
 
-import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
-from logging.handlers import BufferingHandler
 from pathlib import Path
 
 from wscons._config.loading import modified
@@ -13,6 +11,7 @@ from wscons._errors import UserError
 from wscons._fonts import load_typeface
 from wscons._fonts.naming import find_font
 from wscons._keymaps import LayoutNames, initial_keymap, system_layout
+from wscons._log import log, warnings_to
 
 
 def configuration(patient: Patient) -> Iterator[Finding]:
@@ -28,15 +27,11 @@ def configuration(patient: Patient) -> Iterator[Finding]:
 
 
 @contextmanager
-def _complaints() -> Iterator[list[logging.LogRecord]]:
+def _complaints() -> Iterator[list[str]]:
     """The loaders log what they pass over."""
-    logger, handler = logging.getLogger("wscons"), BufferingHandler(capacity=1000)
-    handler.setLevel(logging.WARNING)
-    logger.addHandler(handler)
-    try:
-        yield handler.buffer
-    finally:
-        logger.removeHandler(handler)
+    messages: list[str] = []
+    with log.heard_by(warnings_to(messages.append)):
+        yield messages
 
 
 def fonts(patient: Patient) -> Iterator[Finding]:
@@ -47,7 +42,7 @@ def fonts(patient: Patient) -> Iterator[Finding]:
         except UserError as error:
             yield from_message(str(error))
             return
-        yield from (from_message(record.getMessage(), "warning") for record in complaints)
+        yield from (from_message(message, "warning") for message in complaints)
     if patient.status:
         yield ok("the daemon draws with {name}, {width}x{height}".format(**patient.status["font"]))
     else:
@@ -62,7 +57,7 @@ def layout(patient: Patient) -> Iterator[Finding]:
     names = LayoutNames(*map(patient.setting, ("layout", "layout-variant", "layout-options", "keyboard-model")))
     with _complaints() as complaints:
         keymap = initial_keymap(names, patient.setting("keymap"))
-        findings = [from_message(record.getMessage()) for record in complaints]
+        findings = list(map(from_message, complaints))
     origin = "the settings" if names.layout or patient.setting("keymap") else system_layout()[1]
     yield from findings or [
         ok(f"{keymap.name}, from {origin}" if origin else f"{keymap.name}, as nothing names another")

@@ -5,12 +5,13 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Mapping, Sequence
 from enum import IntEnum
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from wscons._core import lib
 from wscons._emulator import style
 from wscons._emulator.palette import VGA, Palette
 from wscons._keys import Modifiers
+from wscons._tuples import NamedTuple
 
 if TYPE_CHECKING:
     from wscons._emulator.terminal import Terminal
@@ -73,6 +74,9 @@ class Op(IntEnum):
 Function = Callable[..., bool | None]
 
 
+_PARAMETERS = re.compile(r" [a-z;.]+ ")
+
+
 class Rule(NamedTuple):
     """One row of a table.
 
@@ -90,7 +94,7 @@ class Rule(NamedTuple):
     @property
     def identity(self) -> str:
         """The sequence without its parameters."""
-        return re.sub(r" [a-z;.]+ ", " ", self.sequence)
+        return _PARAMETERS.sub(" ", self.sequence)
 
 
 def amended(rules: Sequence[Rule], *changes: Rule) -> list[Rule]:

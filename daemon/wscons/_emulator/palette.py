@@ -6,12 +6,13 @@ from wscons._core import lib
 
 Palette = tuple[int, ...]
 
+_LEVELS = (0x00, 0x5F, 0x87, 0xAF, 0xD7, 0xFF)
+_CUBE = [red << 16 | green << 8 | blue for red, green, blue in product(_LEVELS, repeat=3)]
+_GREYS = [0x010101 * level for level in range(8, 248, 10)]
+
 
 def _palette(first_sixteen: str, *, foreground: int) -> Palette:
-    levels = (0x00, 0x5F, 0x87, 0xAF, 0xD7, 0xFF)
-    colours = [int(colour, 16) for colour in first_sixteen.split()]
-    colours += [red << 16 | green << 8 | blue for red, green, blue in product(levels, repeat=3)]
-    colours += [0x010101 * level for level in range(8, 248, 10)]
+    colours = [int(colour, 16) for colour in first_sixteen.split()] + _CUBE + _GREYS
     special = {
         lib.WS_DEFAULT_FG: foreground,
         lib.WS_DEFAULT_BG: 0x000000,

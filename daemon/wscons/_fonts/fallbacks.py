@@ -1,17 +1,12 @@
-"""The fonts that missing characters are borrowed from."""
+"""The fonts that missing characters are borrowed from. What finds and reads them is not imported before that."""
 
 import contextlib
 import functools
-import logging
 from collections.abc import Iterator
 
 from wscons._errors import UserError
-from wscons._fonts import installed
 from wscons._fonts.family import Family
-from wscons._fonts.formats import read_fonts
-from wscons._fonts.naming import files_named
-
-log = logging.getLogger(__name__)
+from wscons._log import log
 
 _UNIFONT = ("unifont", "unifont_upper")
 _SMOOTH = ("DejaVuSansMono",)
@@ -36,9 +31,14 @@ class Fallbacks:
 
     @functools.cached_property
     def _paths(self) -> list[str]:
+        from wscons._fonts import installed
+
         return installed.other_fonts() + installed.console_fonts()
 
     def _open(self, name: str) -> Family | None:
+        from wscons._fonts.formats import read_fonts
+        from wscons._fonts.naming import files_named
+
         for path in files_named(name, self._paths):
             with contextlib.suppress(UserError):
                 return Family(read_fonts(path), path)

@@ -1,14 +1,13 @@
-"""A font with its other sizes and its bold and italic companions, each read when it is first needed."""
+"""A font with its other sizes and its bold and italic companions, each read when it is first needed.
 
-import contextlib
+`relatives` brings in the readers of font files, which the built-in font does not need, so it is imported late.
+"""
+
 import functools
-from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from collections.abc import Iterator
 
-from wscons._errors import UserError
-from wscons._fonts import relatives
 from wscons._fonts.font import USUAL_HEIGHT, Cell, Font
-from wscons._fonts.formats import read_fonts
+from wscons._tuples import NamedTuple
 
 _MOST_CHANGE_OF_SHAPE = 1.15
 
@@ -55,8 +54,10 @@ class Family:
 
     def companion(self, font: Font, bold: bool, italic: bool) -> Font | None:
         if (key := (font, bold, italic)) not in self._companions:
+            from wscons._fonts import relatives
+
             path = font.name if self._path and font not in self._fonts else self._path
-            others = _readable(relatives.companions(path, bold, italic)) if path else ()
+            others = relatives.readable(relatives.companions(path, bold, italic)) if path else ()
             self._companions[key] = next((other for other in others if _fills_same_cells(font, other)), None)
         return self._companions[key]
 
@@ -65,16 +66,12 @@ class Family:
         return 1 / _MOST_CHANGE_OF_SHAPE <= change <= _MOST_CHANGE_OF_SHAPE
 
     def _siblings(self) -> Iterator[Font]:
+        from wscons._fonts import relatives
+
         if self._path and relatives.names_height(self._path, self.natural.cell.height):
-            for font in _readable(relatives.siblings(self._path)):
+            for font in relatives.readable(relatives.siblings(self._path)):
                 if not font.scalable and relatives.names_height(font.name, font.cells()[0].height):
                     yield font
-
-
-def _readable(paths: Iterable[str]) -> Iterator[Font]:
-    for path in paths:
-        with contextlib.suppress(UserError):
-            yield from read_fonts(path)
 
 
 def _fills_same_cells(font: Font, other: Font) -> bool:

@@ -10,7 +10,7 @@ from wscons._fonts.fontfile import CHOOSE_ANOTHER, REINSTALL, read_font_file, re
 _BDF_MAGIC = b"STARTFONT"
 _FREETYPE_MAGICS = (b"\0\1\0\0", b"OTTO", b"true", b"ttcf", _BDF_MAGIC, b"\1fcp")
 _BYTE_ORDER_MARK = b"\xef\xbb\xbf"
-_BDF_BOX = re.compile(b"BBX" + 2 * rb"[ \t+]++0*+([0-9]{0,9})[^ \t+\r\n]*+")
+_BDF_BOX = b"BBX" + 2 * rb"[ \t+]++0*+([0-9]{0,9})[^ \t+\r\n]*+"
 
 
 def read_fonts(name: str, data: bytes | None = None) -> list[Font]:
@@ -34,7 +34,7 @@ def read_fonts(name: str, data: bytes | None = None) -> list[Font]:
 
 def _checked_bdf(name: str, data: bytes) -> bytes:
     # FreeType sets aside the room that each glyph claims, so a small file could take gigabytes.
-    claimed = sum(int(box[1] or 0) * int(box[2] or 0) for box in _BDF_BOX.finditer(data))
+    claimed = sum(int(box[1] or 0) * int(box[2] or 0) for box in re.finditer(_BDF_BOX, data))
     if claimed > 4 * len(data):  # a hexadecimal digit holds four pixels
         raise refusal(name, "its glyphs claim more pixels than it holds", REINSTALL)
     # Editors add the one and drop the other, and FreeType minds both.

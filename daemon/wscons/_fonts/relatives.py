@@ -3,10 +3,13 @@
 import contextlib
 import os
 import re
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
 
+from wscons._errors import UserError
 from wscons._fonts import installed
+from wscons._fonts.font import Font
+from wscons._fonts.formats import read_fonts
+from wscons._tuples import NamedTuple
 
 _MAX_SIBLINGS = 32
 _SIZED = re.compile(r"(.*?)([0-9]{1,3}x[0-9]{1,3}|[0-9]{1,2})([^0-9]*)")
@@ -61,6 +64,12 @@ def companions(path: str, bold: bool, italic: bool) -> Iterator[str]:
         ]
         faces.sort(key=lambda face: (len(face.variant ^ own.variant), face.path))
         yield from (face.path for face in faces)
+
+
+def readable(paths: Iterable[str]) -> Iterator[Font]:
+    for path in paths:
+        with contextlib.suppress(UserError):
+            yield from read_fonts(path)
 
 
 def _beside(path: str) -> list[str]:

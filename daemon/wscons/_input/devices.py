@@ -5,12 +5,10 @@ They are not grabbed, which would take SysRq and the power button from the kerne
 
 from __future__ import annotations
 
-import logging
 import os
 import select
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol, TypeVar
 
@@ -18,11 +16,11 @@ from evdev import InputDevice, InputEvent, ecodes
 
 from wscons._input.keyboard import Keyboard
 from wscons._input.mouse import Mouse
+from wscons._log import log
 from wscons._loop import READABLE, Loop
 from wscons._pointing import PointerEvent
+from wscons._tuples import NamedTuple
 from wscons._uevents import Uevents
-
-log = logging.getLogger(__name__)
 
 T = TypeVar("T")
 
@@ -41,8 +39,7 @@ class Listener(Protocol):
     def point(self, event: PointerEvent) -> None: ...
 
 
-@dataclass
-class _Device:
+class _Device(NamedTuple):
     path: str
     evdev: InputDevice[str]
     is_keyboard: bool

@@ -1,6 +1,5 @@
 """Dead keys and the Compose key, through the locale's Compose table."""
 
-import logging
 from functools import cache
 from typing import Any
 
@@ -8,8 +7,7 @@ from wscons._keymaps import keysyms
 from wscons._keymaps.libxkb import in_new_context, library
 from wscons._keymaps.system import system_language
 from wscons._keymaps.xkb_abi import ffi
-
-log = logging.getLogger(__name__)
+from wscons._log import log
 
 _COMPOSING, _COMPOSED = 1, 2
 # Arabic and Khmer layouts have keys for two letters at once, which the table spells out.

@@ -3,10 +3,11 @@
 import re
 from collections.abc import Callable
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any
 
 from wscons._errors import UserError
 from wscons._keymaps.xkb_abi import ffi
+from wscons._tuples import NamedTuple
 
 SONAME = "libxkbcommon.so.0"
 _NO_DEFAULT_INCLUDES, _NO_ENVIRONMENT_NAMES = 1, 2

@@ -1,6 +1,5 @@
 """Chooses the kind of keymap. libxkbcommon is loaded only for one that needs it."""
 
-import logging
 import re
 from collections.abc import Callable
 from pathlib import Path
@@ -10,9 +9,8 @@ from wscons._keymaps import kmaz
 from wscons._keymaps.builtin import BUILTIN
 from wscons._keymaps.keymap import Keymap, LayoutNames
 from wscons._keymaps.system import overlay, system_layout
+from wscons._log import log
 from wscons._textfiles import decode, read_regular_file
-
-log = logging.getLogger(__name__)
 
 MAX_KEYMAP_BYTES = 512 * 1024
 PLAIN_MODELS = (None, "pc101", "pc102", "pc104", "pc105", "pc105+inet")

@@ -2,7 +2,7 @@
 
 import string
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Any
 
 from evdev import ecodes
 
@@ -13,6 +13,7 @@ from wscons._keymaps.keymap import SCROLL_LOCK, Translator
 from wscons._keymaps.libxkb import library
 from wscons._keymaps.xkb_abi import ffi
 from wscons._keys import KeyPress, Modifiers
+from wscons._tuples import NamedTuple
 
 _EVDEV_OFFSET = 8
 _UP, _DOWN = range(2)

@@ -1,7 +1,9 @@
 """Which segments and boots are kept."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
+
+from wscons._tuples import NamedTuple
 
 T = TypeVar("T")
 

@@ -1,7 +1,8 @@
 """What a recording is made of. Times are nanoseconds of CLOCK_MONOTONIC, which like printk's stops during a suspend."""
 
 from enum import IntEnum
-from typing import NamedTuple
+
+from wscons._tuples import NamedTuple
 
 SECOND = 1_000_000_000
 SOURCES = ("console", "system", "log", "kernel", "vt", "prompt")  # the order is part of the format

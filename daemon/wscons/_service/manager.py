@@ -1,7 +1,6 @@
 """systemd's side of the service: notifications, and the store that keeps descriptors between two daemons."""
 
 import os
-import socket
 from contextlib import suppress
 
 from wscons._closing import close_in_background
@@ -32,6 +31,8 @@ class Manager:
 
     def tell(self, *lines: str, fd: int | None = None) -> None:
         if self._address:
+            import socket  # slow to import
+
             with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as notifier, suppress(OSError):
                 notifier.settimeout(_PATIENCE)
                 notifier.connect(self._address)

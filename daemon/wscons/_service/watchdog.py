@@ -3,13 +3,10 @@
 systemd's watchdog is not enough: PID 1 writes to /dev/console, so it may be waiting for that very daemon.
 """
 
-import logging
-
 from wscons._core import lib
+from wscons._log import log
 from wscons._loop import Loop, Timer
 from wscons._service.manager import Manager
-
-log = logging.getLogger(__name__)
 
 _BEAT = 2.0
 _BEATS_A_PING = 4

@@ -1,10 +1,9 @@
 """The terminfo entries that ncurses lacks, and the environment that lets programs find them."""
 
-import logging
 import os
 from pathlib import Path
 
-log = logging.getLogger(__name__)
+from wscons._log import log
 
 _SHIPPED = Path(__file__).parent
 _SYSTEM = ("/etc/terminfo", "/lib/terminfo", "/usr/share/terminfo")
