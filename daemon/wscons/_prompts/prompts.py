@@ -130,13 +130,14 @@ class Prompts:
         """Nothing tells when a reader begins to read, but that is soon after it opens the console or writes to it."""
         self._recheck_pause = pause
         if self._has_silent_readers and pause <= _LAST_RECHECK:
-            self._recheck_timer.start(pause)
+            self._recheck_timer.start(max(pause, self._pause))
+        else:
+            self._recheck_timer.cancel()
 
     def _recheck(self) -> None:
-        if any(map(Reader.is_asking, self._readers)):
-            self._search()
-        else:
-            self._recheck_in(2 * self._recheck_pause)
+        pause = self._recheck_pause
+        self._search()  # the one that reads may be a new child
+        self._recheck_in(2 * pause)
 
     def _search(self) -> None:
         self._search_timer.cancel()
