@@ -11,7 +11,7 @@ from tests.config import reference
 from wscons._cli.wsconsd import parse_settings
 from wscons._config.definition import SETTINGS
 from wscons._config.reloading import needs_restart, reloaded
-from wscons._daemon.settings import DisplayChoice, Settings
+from wscons._config.settings import DisplayChoice, Settings
 from wscons._errors import UserError
 from wscons._keys import KeyPress, Modifiers
 

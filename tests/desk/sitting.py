@@ -12,7 +12,7 @@ from tests.waiting import eventually
 from wscons._core import row_bytes
 from wscons._emulator import style
 from wscons._emulator.snapshot import row_text, runs
-from wscons._input.us_layout import CHORDS
+from wscons._keymaps.us_layout import CHORDS
 from wscons._keys import PRESS, RELEASE
 from wscons._pointing import Button, Click, Position
 

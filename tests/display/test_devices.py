@@ -8,10 +8,10 @@ from unittest.mock import Mock
 import pytest
 
 from tests.running import complaint, run
+from wscons._config.settings import DisplayChoice, Settings
 from wscons._daemon import displays
 from wscons._daemon.displays import devices
 from wscons._daemon.fonts import Fonts
-from wscons._daemon.settings import DisplayChoice, Settings
 from wscons._daemon.stage import Stage
 from wscons._dialects import find
 from wscons._display import drm, sysfs

@@ -5,10 +5,10 @@ from array import array
 import pytest
 
 from tests.screens import as_bytes
+from wscons._config.settings import DisplayChoice, Settings
 from wscons._console.consoles import Consoles
 from wscons._daemon.fonts import Fonts
 from wscons._daemon.screen import Screen
-from wscons._daemon.settings import DisplayChoice, Settings
 from wscons._desk.view import View
 from wscons._dialects import find
 from wscons._display.display import Display, Monitor

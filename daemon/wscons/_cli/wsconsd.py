@@ -11,7 +11,7 @@ from wscons._log import log, to_stderr
 
 if TYPE_CHECKING:
     from wscons._config.loading import Machine
-    from wscons._daemon.settings import Settings
+    from wscons._config.settings import Settings
 
 
 def parse_settings(arguments: list[str], machine: Machine | None = None) -> Settings:

@@ -6,8 +6,8 @@ from typing import Any
 from wscons import _dialects
 from wscons._bindings import MAX_CONSOLES
 from wscons._config import values
+from wscons._config.settings import Settings
 from wscons._control.paths import SERVICE_LOG_DIR
-from wscons._daemon.settings import Settings
 from wscons._emulator.charsets import ENCODINGS
 from wscons._emulator.terminal import MAX_SCROLLBACK, Profile
 from wscons._keys import REPEAT_DELAYS, REPEAT_RATES

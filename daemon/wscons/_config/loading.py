@@ -8,7 +8,7 @@ from typing import Any
 from wscons._config.entries import Entry, Problem, Source
 from wscons._config.kernel import read_kernel
 from wscons._config.merging import Merged
-from wscons._daemon.settings import Settings
+from wscons._config.settings import Settings
 from wscons._tuples import NamedTuple
 
 DEFAULT_FILE = Path("/etc/wscons/wscons.toml")

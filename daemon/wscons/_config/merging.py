@@ -7,8 +7,8 @@ from wscons._bindings import DEFAULT_BINDINGS, Bindings, parse_chord
 from wscons._config import values
 from wscons._config.definition import PER_CONSOLE, SETTINGS
 from wscons._config.entries import CONSOLE, KEYS, Entry, Origin, Problem, Source, setting_of, takes_several
+from wscons._config.settings import Settings
 from wscons._control.paths import SERVICE_LOG_DIR
-from wscons._daemon.settings import Settings
 from wscons._emulator.terminal import Profile
 from wscons._errors import UserError
 

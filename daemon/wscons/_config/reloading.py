@@ -4,7 +4,7 @@ from typing import Any
 
 from wscons._config.definition import SETTINGS
 from wscons._config.entries import CONSOLE, setting_of
-from wscons._daemon.settings import Settings
+from wscons._config.settings import Settings
 
 _FIXED = [setting for setting in SETTINGS.values() if not setting.reloads]
 

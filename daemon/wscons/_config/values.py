@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from wscons import _dialects
-from wscons._daemon.settings import DisplayChoice
+from wscons._config.settings import DisplayChoice
 from wscons._emulator import charsets
 from wscons._emulator.dialect import Dialect, Size
 from wscons._emulator.terminal import MAX_SIDE

@@ -13,6 +13,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from wscons import _dialects
+from wscons._config.settings import Settings
 from wscons._console.consoles import Consoles
 from wscons._console.source import ECHO, KERNEL
 from wscons._control.listener import Listener
@@ -22,7 +23,6 @@ from wscons._daemon.fonts import Fonts
 from wscons._daemon.lines import Lines
 from wscons._daemon.notices import warnings_on_screen
 from wscons._daemon.publishing import linked, published
-from wscons._daemon.settings import Settings
 from wscons._daemon.stage import Stage
 from wscons._daemon.status import summary_of
 from wscons._desk.bell import Bell

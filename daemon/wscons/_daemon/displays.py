@@ -1,7 +1,7 @@
 """Finds and opens the display that the settings ask for."""
 
+from wscons._config.settings import DisplayChoice
 from wscons._console import system_console
-from wscons._daemon.settings import DisplayChoice
 from wscons._display import sysfs
 from wscons._display.display import Display, Forbidden
 from wscons._display.memory import MemoryDisplay, stand_in

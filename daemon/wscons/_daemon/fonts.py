@@ -4,7 +4,7 @@ import contextlib
 import functools
 from collections.abc import Callable, Iterable
 
-from wscons._daemon.settings import Settings
+from wscons._config.settings import Settings
 from wscons._errors import UserError
 from wscons._fonts import Typeface
 from wscons._fonts.choice import LEAST_GRID, Choice

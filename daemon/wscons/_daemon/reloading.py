@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from wscons._config.reloading import needs_restart, reloaded
-from wscons._daemon.settings import Settings
+from wscons._config.settings import Settings
 from wscons._errors import UserError
 
 if TYPE_CHECKING:

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from typing import Any
 
+from wscons._config.settings import Settings
 from wscons._console.consoles import Consoles
 from wscons._console.virtual import VirtualConsole
 from wscons._daemon.arrangement import Arrangement, Placement
 from wscons._daemon.fonts import Fonts
 from wscons._daemon.idle import Idle
 from wscons._daemon.pacer import FRAME, Pacer
-from wscons._daemon.settings import Settings
 from wscons._desk.view import View
 from wscons._display.display import Display
 from wscons._display.memory import MemoryDisplay, stand_in

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from contextlib import ExitStack, closing
 
+from wscons._config.settings import Settings
 from wscons._console.consoles import Consoles
 from wscons._daemon import displays
 from wscons._daemon.arrangement import Arrangement, size_within
 from wscons._daemon.fonts import Fonts
 from wscons._daemon.lines import Lines
 from wscons._daemon.screen import Screen
-from wscons._daemon.settings import Settings
 from wscons._desk.view import View
 from wscons._display.display import Display
 from wscons._display.memory import stand_in

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from evdev import ecodes
 
-from wscons._input import us_layout
+from wscons._keymaps import us_layout
 from wscons._keymaps.keymap import SCROLL_LOCK, Keymap
 from wscons._keys import PRESS, RELEASE, KeyPress, Modifiers
 from wscons._tuples import NamedTuple

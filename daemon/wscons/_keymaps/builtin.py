@@ -2,7 +2,7 @@
 
 from evdev import ecodes
 
-from wscons._input import us_layout
+from wscons._keymaps import us_layout
 from wscons._keymaps.keymap import Keymap
 from wscons._keymaps.table import Role, TableTranslator
 from wscons._keys import KeyPress

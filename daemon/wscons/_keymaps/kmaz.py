@@ -6,7 +6,7 @@ from functools import partial
 from evdev import ecodes
 
 from wscons._errors import UserError
-from wscons._input import us_layout
+from wscons._keymaps import us_layout
 from wscons._keymaps.keymap import SCROLL_LOCK, Keymap
 from wscons._keymaps.table import Role, TableTranslator
 from wscons._keys import KeyPress, Modifiers

@@ -6,8 +6,7 @@ from typing import Any
 
 from evdev import ecodes
 
-from wscons._input import us_layout
-from wscons._keymaps import keysyms
+from wscons._keymaps import keysyms, us_layout
 from wscons._keymaps.compose import Composer, starts_sequence
 from wscons._keymaps.keymap import SCROLL_LOCK, Translator
 from wscons._keymaps.libxkb import library

@@ -7,7 +7,8 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
-from typing import NamedTuple
+
+from wscons._tuples import NamedTuple
 
 
 def start_thread(name: str, body: Callable[[], None]) -> threading.Thread:
