@@ -108,10 +108,14 @@ class Guest(Machine):
             self.qmp("device_del", id="late")
         self.wait(OPEN_DEVICES, lambda names: name not in names)
 
+    def restart_kernel_getty(self):
+        """The old one's prompt is wiped, or a test would type before the new one listens."""
+        self.run(r"systemctl stop getty@tty1; printf '\033[H\033[2J' >/dev/tty1; systemctl start getty@tty1")
+
     def use_kernel_console(self):
         """Fails unless tty1 is in front, drawn by the kernel, and hears the keyboard."""
         self.wait_for_vt(1)
-        self.run("systemctl restart getty@tty1")
+        self.restart_kernel_getty()
         self.see_last("guest login:", "tty1", without=["nobody-here"], reader=self.kernel_reader)
         self.type("nobody-here")
         self.see_kernels("guest login: nobody-here")

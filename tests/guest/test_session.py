@@ -149,7 +149,8 @@ def test_a_device_with_a_name_that_is_not_utf8_does_no_harm(guest):
 def test_uinput_types_on_our_console_and_on_the_kernels(guest):
     guest.run("modprobe uinput; wscons type --uinput 'Ours_1!'")
     guest.see_last("login: Ours_1!")
-    guest.run("systemctl restart getty@tty1; chvt 1")
+    guest.restart_kernel_getty()
+    guest.run("chvt 1")
     guest.see_last("guest login:", reader=guest.kernel_reader)
     guest.run("wscons type --uinput 'Theirs?'")
     guest.see_kernels("login: Theirs?")

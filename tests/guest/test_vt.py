@@ -32,7 +32,7 @@ def test_stop_gives_back_a_working_kernel_console(shell):
 
 
 def test_switching_away_and_back(shell):
-    shell.run("systemctl restart getty@tty1")
+    shell.restart_kernel_getty()
     assert "keyboard" in shell.run(OPEN_DEVICES)
     shell.press("ctrl-alt-f1")
     shell.see_last("guest login:", reader=shell.kernel_reader)
@@ -105,7 +105,8 @@ def test_a_restart_while_away_leaves_the_other_vt_in_front(guest):
 
 
 def test_no_key_is_read_after_another_program_let_the_vt_go_unasked(stopped):
-    stopped.run("systemctl restart getty@tty1; wsconsd & echo $! >/run/by-hand")  # --capture would notice first
+    stopped.restart_kernel_getty()
+    stopped.run("wsconsd & echo $! >/run/by-hand")  # --capture would notice first
     stopped.wait("wscons status", lambda status: "8, in front" in status)
     vt_auto_and_kd_text = "from fcntl import ioctl; ioctl(0, 0x5602, bytes(8)); ioctl(0, 0x4B3A, 0)"
     stopped.run(f"python3 -Sc '{vt_auto_and_kd_text}' 0>/dev/tty8; chvt 1")
