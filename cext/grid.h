@@ -72,6 +72,7 @@ typedef struct {
     uint32_t bells;
 
     int top, bottom, left, right; /* margins, inclusive */
+    bool region_is_off;           /* Python has put the region aside; setting another ends that */
     bool origin_mode, insert_mode, newline_mode, autowrap, reverse_wrap;
     int scroll_step; /* rows that a line feed scrolls; 0 wraps to the top instead */
     bool tab_stops[WS_MAX_SIDE];

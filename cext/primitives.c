@@ -145,6 +145,7 @@ static void set_region(ws_grid *grid, int top, int bottom)
         return;
     grid->top = top - 1;
     grid->bottom = bottom - 1;
+    grid->region_is_off = false;
     home(grid);
 }
 

@@ -40,6 +40,7 @@ class Grid:
     bottom: int
     left: int
     right: int
+    region_is_off: bool
     origin_mode: bool
     insert_mode: bool
     newline_mode: bool

@@ -9,14 +9,6 @@ def tab_to(terminal: Terminal, stop: int) -> None:
     terminal.apply(Op.CURSOR_COLUMN, 8 * stop + 1)
 
 
-def set_region(terminal: Terminal, top: int, bottom: int) -> bool:
-    rows = terminal.grid.rows
-    if valid := top < min(bottom or rows, rows):
-        terminal.disabled_region = None
-        terminal.apply(Op.SET_REGION, top, bottom)
-    return valid
-
-
 def switch_region(terminal: Terminal, mode: int, enable: int) -> bool:
     """Any other mode is meant for another terminal: a shell's ?2004l must not disable the region."""
     grid = terminal.grid
@@ -56,7 +48,7 @@ RULES = [
     Rule("CSI n Z",          "AUXTAB",  "To column 8n+1",                           tab_to, (0,)),
     Rule("CSI codes... m",   "SGR",     "Select renditions",                        Op.SELECT_RENDITION),
     Rule("CSI kind n",       "DSR",     "Report the cursor (6)",                    reports.report_cursor_position),
-    Rule("CSI top;bottom r", "DECSTBM", "Set the scrolling region",                 set_region, (1, 0)),
+    Rule("CSI top;bottom r", "DECSTBM", "Set the scrolling region",                 Op.SET_REGION, (1, 0)),
     Rule("CSI ? mode h",     "AUXSRON", "Enable the region (mode 0 or 6)",          switch_region, (0, True)),
     Rule("CSI ? mode l",     "AUXSROFF", "Disable the region (mode 0 or 6)",        switch_region, (0, False)),
     Rule("CSI s",            "SCOSC",   "Save the cursor's position",               operations.save_cursor),

@@ -118,7 +118,15 @@ class Terminal:
     def reset_margins(self) -> None:
         grid = self.grid
         grid.top, grid.bottom, grid.left, grid.right = 0, grid.rows - 1, 0, grid.cols - 1
-        self.disabled_region: tuple[int, int] | None = None
+        self.disabled_region = None
+
+    @property
+    def disabled_region(self) -> tuple[int, int] | None:
+        return self._disabled_region if self.grid.region_is_off else None
+
+    @disabled_region.setter
+    def disabled_region(self, region: tuple[int, int] | None) -> None:
+        self._disabled_region, self.grid.region_is_off = region, region is not None
 
     def resize(self, size: Size) -> None:
         if size == self.size:
