@@ -1,6 +1,7 @@
 """One writer's way onto the screen."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 
 from wscons._emulator.stream import Stream
 from wscons._emulator.terminal import Terminal
@@ -18,19 +19,21 @@ def with_returns(source_name: str, data: bytes) -> bytes:
     return data if source_name == CONSOLE else data.replace(b"\n", b"\r\n")
 
 
+def _ignore(_replies: bytes) -> None:
+    pass
+
+
 class Source:
     def __init__(self, terminal: Terminal, name: str = "") -> None:
         self.name, self.stream = name, Stream(terminal)
-        self.answer: Callable[[bytes], None] = lambda _: None  # takes the terminal's replies to this writer
+        self.answer: Callable[[bytes], None] = _ignore  # takes the terminal's replies to this writer
         self._last_shown = 0.0
 
     def show(self, pieces: Iterable[bytes], now: float, *, answering: bool = True) -> int:
-        """Returns how many bytes there were."""
+        """Returns how many bytes the terminal was given."""
         if now - self._last_shown > STRING_PATIENCE and self.stream.in_string:
             self.stream.give_up()
-        self._last_shown, size = now, 0
-        for data in pieces:
-            size += len(data)
-            if (replies := self.stream.feed(with_returns(self.name, data))) and answering:
-                self.answer(replies)
-        return size
+        self._last_shown = now
+        if self.name != CONSOLE:
+            pieces = map(partial(with_returns, self.name), pieces)
+        return self.stream.feed_all(pieces, self.answer if answering else _ignore)

@@ -1,7 +1,7 @@
 """Feeds one source's bytes to a terminal."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from wscons._core import lib, new_scanner, scanned_string
 from wscons._emulator.dialect import Op, Rule
@@ -23,21 +23,30 @@ class Stream:
 
     def feed(self, data: bytes) -> bytes:
         """Returns what the terminal answers. `data` may end anywhere."""
-        terminal, scanner, at = self.terminal, self.scanner, 0
+        replies = bytearray()
+        self.feed_all([data], replies.extend)
+        return bytes(replies)
+
+    def feed_all(self, pieces: Iterable[bytes], answer: Callable[[bytes], None]) -> int:
+        """Returns how many bytes there were. Nothing else may use the terminal between two pieces."""
+        terminal, scanner, scan, size = self.terminal, self.scanner, lib.ws_scan, 0
+        table, grid, replies = terminal.compiled.table, terminal.grid, terminal.replies
         scanner.settled = 0  # another source may have written since
-        while at < len(data):
-            at = lib.ws_scan(scanner, terminal.compiled.table, terminal.grid, data, at, len(data))
-            if scanner.has_postponed:
-                self._switch_quiet_modes()
-            if scanner.wants_python:
-                rule, args = self.last_rule()
-                self._call(rule, args)
-                scanner.settled = scanner.rule if rule and rule.operation in _IDEMPOTENT else 0
-        if not terminal.replies:
-            return b""
-        replies = bytes(terminal.replies)
-        terminal.replies.clear()
-        return replies
+        for data in pieces:
+            at, end = 0, len(data)
+            while at < end:
+                at = scan(scanner, table, grid, data, at, end)
+                if scanner.wants_python:
+                    self._switch_quiet_modes()
+                    rule, args = self.last_rule()
+                    self._call(rule, args)
+                    scanner.settled = scanner.rule if rule and rule.operation in _IDEMPOTENT else 0
+            size += end
+            if replies:
+                answer(bytes(replies))
+                replies.clear()
+        self._switch_quiet_modes()
+        return size
 
     @property
     def in_string(self) -> bool:
@@ -68,6 +77,8 @@ class Stream:
 
     def _switch_quiet_modes(self) -> None:
         scanner, compiled = self.scanner, self.terminal.compiled
+        if not scanner.has_postponed:
+            return
         scanner.has_postponed = False
         for slot, index in enumerate(scanner.postponed[0 : len(compiled.quiet_modes)]):
             if index:

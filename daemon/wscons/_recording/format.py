@@ -57,8 +57,8 @@ def _kind_and_payload(record: Record) -> tuple[int, bytes]:
 
 def encode(record: Record) -> bytes:
     kind, payload = _kind_and_payload(record)
-    body = _HEADER.pack(len(payload), kind, record.time) + payload
-    return _CHECKSUM.pack(zlib.crc32(body)) + body
+    header = _HEADER.pack(len(payload), kind, record.time)
+    return _CHECKSUM.pack(zlib.crc32(payload, zlib.crc32(header))) + header + payload
 
 
 def _decode(kind: int, time: int, payload: bytes) -> Record | None:

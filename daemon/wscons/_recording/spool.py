@@ -30,6 +30,7 @@ class Spool:
         self._resumed = False
         self._path: Path | None = None
         self._size = self._position = self._next_sequence = self._segment_time = 0
+        self._sizes: dict[str, int] = {}  # remembered, since listing the folder for each segment slows a flood
         self._unwritten = bytearray()
         self._settings: dict[type, Record] = {}  # repeated in each segment, so that it can be read alone
         self._unreported_loss = 0
@@ -93,16 +94,24 @@ class Spool:
             self._settings[type(record)] = record
 
     def _begin_segment(self, moment: int) -> None:
+        folder = self._path.parent if self._path else self._find_folder()
+        self._segment_time = max(time.monotonic_ns(), self._segment_time + 1)
+        if self._path:
+            self._sizes[self._path.name] = self._size
+        self._path, path = None, folder / layout.segment_name(self._segment_time)
+        path.touch(0o600, exist_ok=False)
+        start = SegmentStart(moment, bytes.fromhex(self._boot_id), self._position, self._next_sequence)
+        self._unwritten += SIGNATURE + b"".join(map(encode, [start, *self._settings.values()]))
+        self._path, self._size, self._sizes[path.name] = path, len(self._unwritten), 0
+        for name in self._limits.surplus_segments(self._sizes):
+            (folder / name).unlink(missing_ok=True)
+            del self._sizes[name]
+
+    def _find_folder(self) -> Path:
         root, boot_id = self._spool_dir, self._boot_id
         folder = layout.find_boot_folder(root, boot_id) or layout.make_boot_folder(root, boot_id)
-        self._segment_time = max(time.monotonic_ns(), self._segment_time + 1)
-        path = folder / layout.segment_name(self._segment_time)
-        path.touch(0o600, exist_ok=False)
-        start = SegmentStart(moment, bytes.fromhex(boot_id), self._position, self._next_sequence)
-        self._unwritten += SIGNATURE + b"".join(map(encode, [start, *self._settings.values()]))
-        self._path, self._size = path, len(self._unwritten)
-        for name in self._limits.surplus_segments(layout.segment_sizes(folder)):
-            (folder / name).unlink(missing_ok=True)
+        self._sizes = layout.segment_sizes(folder)
+        return folder
 
     def _write_out(self) -> None:
         """What does not fit is kept for the next try, so that the segment stays whole."""
