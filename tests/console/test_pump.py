@@ -2,7 +2,25 @@ import itertools
 import os
 from types import SimpleNamespace
 
+import pytest
+
 from wscons._console import ptys
+
+
+@pytest.fixture(autouse=True)
+def speed_is_measured_anew():
+    ptys._slowness.cache_clear()
+    yield
+    ptys._slowness.cache_clear()
+
+
+@pytest.mark.parametrize(("seconds_to_count", "reads"), [(0.0001, 1), (0.0009, 3), (1, 5)])
+def test_a_slow_machine_takes_longer_turns(monkeypatch, seconds_to_count, reads):
+    clock, used, sizes = itertools.count(step=0.0025), itertools.count(step=seconds_to_count), []
+    monkeypatch.setattr(ptys, "time", SimpleNamespace(monotonic=clock.__next__, thread_time=used.__next__))
+    monkeypatch.setattr(ptys, "os", SimpleNamespace(read=lambda *_: bytes(4095)))
+    ptys.pump(-1, lambda pieces: sizes.extend(map(len, pieces)))
+    assert sizes == [4095] * reads
 
 
 def test_reads_shrink_while_their_bytes_are_costly_and_grow_back(monkeypatch):
