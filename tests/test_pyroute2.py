@@ -13,3 +13,11 @@ print(event["DEVNAME"], " lo " in network_statistics(), "sqlite3" in sys.modules
 
 def test_uevents_and_statistics_work_without_the_rest_of_the_package():
     assert subprocess.check_output([sys.executable, "-c", USE_BOTH_PARTS], text=True) == "input/event3 True False\n"
+
+
+def test_a_version_whose_parts_need_the_whole_is_imported_whole(tmp_path):
+    (package := tmp_path / "pyroute2").mkdir()
+    (package / "__init__.py").write_text("SHARED = 7")
+    (package / "part.py").write_text("from pyroute2 import SHARED")
+    program = "from wscons._pyroute2 import import_part; print(import_part('part').SHARED)"
+    assert subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path) == b"7\n"
