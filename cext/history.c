@@ -16,6 +16,9 @@ typedef struct {
 
 enum { STYLE_SIZE = sizeof(uint16_t) + sizeof(uint64_t), ROOM_UNIT = 32, SLACK = 160 };
 
+typedef uint16_t wide_group __attribute__((vector_size(2 * GROUP)));
+typedef uint8_t narrow_group __attribute__((vector_size(GROUP)));
+
 /* NULL if memory is short, and then the row is kept as an empty one. */
 static packed_row *make_room(uint8_t **slot, size_t size)
 {
@@ -42,9 +45,12 @@ static uint8_t *pack_characters(uint8_t *restrict to, const ws_line *line, const
     if (size == 2)
         return put(to, codes, 2 * count);
     /* There is room for whole groups, and a loop over those has no ragged end. */
-    for (size_t group = 0; size == 1 && group < count; group += GROUP)
-        for (size_t x = group; x < group + GROUP; x++)
-            to[x] = (uint8_t)codes[x];
+    for (size_t x = 0; size == 1 && x < count; x += GROUP) {
+        wide_group wide;
+        memcpy(&wide, codes + x, sizeof wide);
+        narrow_group narrow = __builtin_convertvector(wide, narrow_group);
+        put(to + x, &narrow, sizeof narrow);
+    }
     for (size_t x = 0; size == 8 && x < count; x++)
         put(to + 8 * x, &(uint64_t){text_or_tail(line->cells[x])}, 8);
     return to + size * count;
