@@ -19,9 +19,13 @@ PEERS_SCROLLBACK = 1000  # as in kmscon; with ours, libtsm is slower
 SIZE = 4 * MB
 
 
+def new_stream(dialect="xterm"):
+    return Stream(Terminal(Profile(find(dialect)), Size(COLS, ROWS), SCROLLBACK))
+
+
 def ours(data, dialect="xterm", vectors=True):
     """MB/s."""
-    stream = Stream(Terminal(Profile(find(dialect)), Size(COLS, ROWS), SCROLLBACK))
+    stream = new_stream(dialect)
 
     def feed():
         for at in range(0, len(data), PIECE):

@@ -28,10 +28,10 @@ def raw_terminal(path):
 
 
 @contextmanager
-def drained_pty():
+def drained_pty(reader=("cat",)):
     master, slave = os.openpty()
     tty.setraw(slave)
-    with subprocess.Popen(["cat"], stdin=master, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL):
+    with subprocess.Popen(reader, stdin=master, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL):
         try:
             yield slave
         finally:
