@@ -17,7 +17,10 @@ def test_only_warnings_are_printed_unless_someone_listens(capsys):
     assert capsys.readouterr().err == "printed\n"
 
 
-def test_a_traceback_is_no_warning_so_it_stays_off_the_screen():
+@pytest.mark.parametrize(("can_import", "ending"), [(True, "KeyError: 'lost'"), (False, "KeyError('lost')")])
+def test_a_traceback_is_no_warning_so_it_stays_off_the_screen(monkeypatch, can_import, ending):
+    if not can_import:
+        monkeypatch.setitem(sys.modules, "traceback", None)
     log, heard = Log(), []
     with log.heard_by(lambda *message: heard.append(message)):
         try:
@@ -25,7 +28,7 @@ def test_a_traceback_is_no_warning_so_it_stays_off_the_screen():
         except KeyError:
             log.exception("it failed")
     assert heard[0] == ("it failed", True)
-    assert [(text.splitlines()[-1], is_warning) for text, is_warning in heard[1:]] == [("KeyError: 'lost'", False)]
+    assert [(text.splitlines()[-1], is_warning) for text, is_warning in heard[1:]] == [(ending, False)]
 
 
 @pytest.mark.parametrize("error", [BrokenPipeError, ValueError])

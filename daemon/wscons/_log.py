@@ -31,10 +31,13 @@ class Log:
 
     def exception(self, message: str) -> None:
         """A warning, followed by the traceback of the exception that is being handled."""
-        from traceback import format_exc  # slow to import, and only a bug needs it
-
         self.warning(message)
-        self.info(format_exc().rstrip())
+        details = repr(sys.exc_info()[1])
+        with suppress(ImportError, OSError):  # the disk may be what has failed
+            from traceback import format_exc  # slow to import, and only a bug needs it
+
+            details = format_exc().rstrip()
+        self.info(details)
 
     @contextmanager
     def heard_by(self, *listeners: Listener) -> Iterator[None]:
