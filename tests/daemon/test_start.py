@@ -67,3 +67,10 @@ def test_real_devices_bring_in_nothing_slow(moments):
 @pytest.mark.parametrize("fact", ["has socket", "collects"])
 def test_the_socket_and_the_garbage_collector_come_after_the_first_frame(moments, fact):
     assert (moments["frame"][fact], moments["loop"][fact]) == (False, True)
+
+
+def test_a_faulty_dialect_that_is_not_in_use_does_not_stop_the_start():
+    program = "import sys, wscons._cli.wsconsd as d; sys.modules['wscons._dialects.aux'] = None; sys.exit(d.main())"
+    options = ["--display=memory:640x384", "--font=builtin", "--", "true"]
+    done = subprocess.run([sys.executable, "-c", program, *options], text=True, capture_output=True)
+    assert (done.returncode, done.stderr.partition(" faulty")[0]) == (0, "wsconsd: the file of dialect 'aux' is")

@@ -201,7 +201,10 @@ class Daemon:
 
         own, folder, system = self._resources.enter_context, self._folder, self.consoles.system
         for name in _dialects.names():  # any console may be asked to take any
-            _dialects.find(name)
+            try:
+                _dialects.find(name)
+            except UserError as error:
+                log.warning("%s", error)
         self.owners = own(closing(Owners(self.loop, self.consoles)))
         calls = Calls(self)
         self.owners.guard(own(closing(Server(self.loop, listener, calls.handle, self.owners.admit))))

@@ -20,5 +20,8 @@ def names() -> list[str]:
 def find(name: str) -> Dialect:
     if name.lower() not in names():
         raise UserError(f"unknown dialect {name!r}", f"choose one of {', '.join(names())}")
-    dialect: Dialect = importlib.import_module(f"{__name__}.{name.lower().replace('-', '_')}").DIALECT
+    try:
+        dialect: Dialect = importlib.import_module(f"{__name__}.{name.lower().replace('-', '_')}").DIALECT
+    except Exception as error:
+        raise UserError(f"the file of dialect {name!r} is faulty: {error!r}", "mend it, or reinstall wscons") from None
     return dialect
