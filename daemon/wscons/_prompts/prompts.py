@@ -133,6 +133,7 @@ class Prompts:
             self._recheck_timer.start(max(pause, self._pause))
         else:
             self._recheck_timer.cancel()
+            self._recent = b""  # it is no question for whoever comes later
 
     def _recheck(self) -> None:
         pause = self._recheck_pause
@@ -154,10 +155,9 @@ class Prompts:
             self.has_keys, self._echo = bool(asker), Echo()
             self._announce()
             self._pass_to_readers_vt(self._recent)
+            self._recent = b""
             if not asker:
                 self._wipe_own_vts()
-        if not self._has_silent_readers:
-            self._recent = b""
         self._recheck_in(_SETTLE)
         if self._view:
             self._view.refresh()
@@ -180,9 +180,11 @@ class Prompts:
 
     def _tap(self, source: str, data: bytes) -> None:
         if source == SYSTEM:
+            self._watch.poll()  # the open came before the write, whichever the loop heard of first
             may_be_question = self._search_timer.running or self._has_silent_readers
             self._recent = (self._recent + data)[-_RECENT_OUTPUT:] if may_be_question else b""
-            self._recheck_in(_SETTLE)
+            if self._has_silent_readers:
+                self._recheck_in(_SETTLE)
             self._pass_to_readers_vt(data)
 
     def _pass_to_readers_vt(self, data: bytes) -> None:
