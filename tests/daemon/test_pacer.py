@@ -2,15 +2,16 @@ from types import SimpleNamespace
 
 import pytest
 
+from tests.screens import Screen
 from wscons import _loop
 from wscons._daemon import pacer
 
 
 @pytest.mark.parametrize(
-    ("requests", "lateness", "drawing", "frames"),
-    [(1, 0, 0.001, 60), (100, 0.003, 0.001, 60), (1, 0, 0.05, 10), (100, 0, 0.05, 5)],
+    ("output", "lateness", "drawing", "frames"),
+    [(1, 0, 0.001, 60), (50_000, 0.003, 0.001, 60), (1, 0, 0.05, 10), (50_000, 0, 0.05, 5)],
 )
-def test_there_are_sixty_frames_a_second_unless_drawing_is_slow(monkeypatch, requests, lateness, drawing, frames):
+def test_there_are_sixty_frames_a_second_unless_drawing_is_slow(monkeypatch, output, lateness, drawing, frames):
     clock, drawn = SimpleNamespace(now=100.0), []
     for module in (_loop, pacer):
         monkeypatch.setattr(module, "time", SimpleNamespace(monotonic=lambda: clock.now))
@@ -19,11 +20,11 @@ def test_there_are_sixty_frames_a_second_unless_drawing_is_slow(monkeypatch, req
         drawn.append(clock.now)
         clock.now += drawing
 
-    loop = _loop.Loop()
-    paced = pacer.Pacer(loop, lambda: SimpleNamespace(synchronized=False), draw)
+    loop, screen = _loop.Loop(), Screen()
+    paced = pacer.Pacer(loop, lambda: screen.terminal, draw)
     while len(drawn) <= frames + 1:
-        for _ in range(requests):
-            paced.request()
+        screen.feed("x" * output)
+        paced.request()
         clock.now = max(clock.now, *loop.deadlines.values()) + lateness
         loop.run_once()
     assert drawn[-1] - drawn[1] == pytest.approx(1, abs=0.005)

@@ -8,7 +8,7 @@ from wscons._loop import Loop, Timer
 
 FRAME = 1 / 60
 SYNCHRONIZED_LIMIT = 0.2  # seconds for which a program may hold back frames
-_FLOOD = 8  # requests between two frames
+_FLOOD = 16 * 1024  # bytes of output between two frames
 
 
 class Pacer:
@@ -20,12 +20,11 @@ class Pacer:
     def __init__(self, loop: Loop, terminal: Callable[[], Terminal], draw: Callable[[], None]) -> None:
         self._terminal, self._draw = terminal, draw
         self._timer = Timer(loop, self._due)
-        self._not_before, self._requests = 0.0, 0
+        self._not_before, self._bytes_drawn = 0.0, 0
         self._cost = 0.0  # seconds that the last frame took
         self._held_since: float | None = None
 
     def request(self) -> None:
-        self._requests += 1
         released = self._held_since is not None and not self._terminal().synchronized
         if released or not self._timer.running:
             self._timer.start(self._not_before - time.monotonic())
@@ -51,5 +50,6 @@ class Pacer:
         due = self._not_before if 0 <= start - self._not_before < FRAME / 2 else start
         # One slow frame, which loaded a font perhaps, is no reason to hold back the next.
         before, self._cost = self._cost, time.monotonic() - start
-        turn = self._cost + (3 if self._requests >= _FLOOD else 1) * min(before, self._cost)
-        self._not_before, self._requests = max(due + FRAME, start + turn), 0
+        fed = self._terminal().bytes_fed
+        turn = self._cost + (3 if fed - self._bytes_drawn >= _FLOOD else 1) * min(before, self._cost)
+        self._not_before, self._bytes_drawn = max(due + FRAME, start + turn), fed

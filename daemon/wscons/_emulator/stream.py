@@ -46,6 +46,7 @@ class Stream:
                 answer(bytes(replies))
                 replies.clear()
         self._switch_quiet_modes()
+        terminal.bytes_fed += size
         return size
 
     @property

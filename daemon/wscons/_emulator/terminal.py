@@ -45,6 +45,7 @@ class Terminal:
         self.grid = new_grid(*size)
         self._limit_scrollback(scrollback)
         self.replies = bytearray()
+        self.bytes_fed = 0
         self.alternate_screen = False
         self.adopt(profile)
 
