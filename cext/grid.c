@@ -1,4 +1,5 @@
 /* A grid's memory: creating, resizing and checking it. */
+#include <malloc.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -84,6 +85,13 @@ void ws_grid_free(ws_grid *grid)
     page_free(&grid->hidden_page);
     ws_history_reset(grid, 0);
     free(grid);
+}
+
+void ws_trim_heap(void)
+{
+#ifdef __GLIBC__
+    malloc_trim(0);
+#endif
 }
 
 const ws_line *ws_grid_line(ws_grid *grid, int y)

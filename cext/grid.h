@@ -137,6 +137,8 @@ const ws_line *ws_grid_line(ws_grid *grid, int y);
 bool ws_grid_is_sound(const ws_grid *grid);
 void ws_apply(ws_grid *grid, int primitive, int first, int second);
 int ws_width(uint32_t code);
+/* Gives the system the free pages that lie between blocks in use, such as the scrollback's rows. */
+void ws_trim_heap(void);
 
 /* Empties the scrollback, and lets it keep this many rows from now on. */
 bool ws_history_reset(ws_grid *grid, int limit);

@@ -27,6 +27,13 @@ def _first_frame(recording):
         return 1000 * daemon.seconds_to_start
 
 
+def _first_answer():
+    began = time.monotonic()
+    with running(recording=True) as daemon:
+        assert daemon.frames()
+        return 1000 * (time.monotonic() - began)
+
+
 def start(rounds):
     heading("Starting", "What", "ms", "Against bare Python")
     with running() as daemon:
@@ -36,6 +43,7 @@ def start(rounds):
             "`wscons reset`": lambda: _milliseconds_for(COMMANDS / "wscons", "reset", env=environment),
             "`wsconsd`, to the first frame (6× or 150 ms)": lambda: _first_frame(False),
             "The same, recording": lambda: _first_frame(True),
+            "The same, to its first answer on the socket": _first_answer,
         }
         results = in_turns(contenders.values(), 3 * rounds)
     for name, taken in zip(contenders, results, strict=True):
@@ -56,12 +64,13 @@ def memory(_rounds):
             return wake_ups("".join(path.read_text() for path in process.glob("task/*/status")))
 
         report("At the start")
-        for quarter in range(1, 5):
+        for quarter in range(1, 9):
             for number, name in enumerate(["console", "ttyc1", "ttyc2", "ttyc3"]):
                 daemon.client.switch(number)
                 with raw_terminal(daemon.folder / name) as fd:
                     pour(fd, sample, 1000 * MB // 16)
-            report(f"After {quarter * 250} MB of output")
+            if quarter % 2 == 0:
+                report(f"After {quarter * 250} MB of output")
         time.sleep(2)
         before = woken()
         time.sleep(IDLE_SECONDS)

@@ -8,6 +8,7 @@ import sys
 import threading
 import time
 from contextlib import ExitStack
+from types import SimpleNamespace
 
 import pytest
 
@@ -258,6 +259,17 @@ def test_output_beyond_the_backlog_is_counted(start, log, problems, monkeypatch)
         write(recorder, b"12", b"345")
     assert sum(hole.size for hole in holes(read_boot(log)) if hole.reason == Reason.TOO_FAST) == 5
     assert (recorder.status()["dropped_bytes"], len(problems)) == (5, 1)
+
+
+def test_memory_is_given_back_after_much_output_and_not_after_little(start, monkeypatch):
+    trims = []
+    monkeypatch.setattr("wscons._recording.recorder.lib", SimpleNamespace(ws_trim_heap=lambda: trims.append(True)))
+    monkeypatch.setattr("wscons._recording.recorder._TRIM_AFTER", 100_000)
+    recorder = start()
+    for size, count in (50_000, 0), (60_000, 1), (100, 1):
+        recorder.record("system", bytes(size))
+        recorder.flush(PATIENCE)
+        assert len(trims) == count
 
 
 def test_a_restart_records_no_kernel_message_twice(start, log):

@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+from wscons._core import lib
 from wscons._emulator.dialect import Size
 from wscons._emulator.terminal import Profile
 from wscons._errors import UserError, cause
@@ -32,6 +33,7 @@ _SPOOL_PAUSE, _COPY_PAUSE, _RETRY_PAUSE = 0.01, 0.05, 1.0
 # Each step of a thread takes the interpreter from the event loop many times, so a flood is written in fewer steps.
 _FLOOD, _FLOOD_PAUSE, _FULL_LOAD = 16 * 1024, 0.1, 512 * 1024
 _ARCHIVE_SHARE, _LONGEST_COPY_PAUSE = 0.03, 0.5  # of the processor's time
+_TRIM_AFTER = 32 * 1024 * 1024  # bytes; otherwise the longest queue that there ever was would stay resident
 _START_WAIT, _CLOSE_WAIT = 0.5, 2.0
 _EARLY_BOOT = 120  # seconds in which a read-only log directory is no news
 _CALM = 10 * SECOND  # without a drop, after which an overload is over
@@ -70,7 +72,7 @@ class Recorder:
         self._feeds: list[Feed] = []
         self._rival: UserError | None = None
         self._archived = self._closed = False
-        self._last_time = self._last_overload = self._wall_offset = 0
+        self._last_time = self._last_overload = self._wall_offset = self._since_trim = 0
 
         self._archiver = Worker("wscons-archive", self._update_archive, wakes_on_mounts=True)
         self._archiver.settle(_START_WAIT)
@@ -163,7 +165,7 @@ class Recorder:
         self._spooler.wake()
 
     def _update_spool(self, _last: bool) -> Rest:
-        is_flood = self._backlog.size >= _FLOOD
+        queued = self._backlog.size
         try:
             self._spool.write(self._backlog.take())
         except OSError as error:
@@ -173,7 +175,11 @@ class Recorder:
         self._archiver.wake()
         for feed in self._feeds:
             feed.notice_growth()
-        return Rest(_FLOOD_PAUSE if is_flood else _SPOOL_PAUSE)
+        self._since_trim += queued
+        if self._since_trim >= _TRIM_AFTER:
+            self._since_trim = 0
+            lib.ws_trim_heap()
+        return Rest(_FLOOD_PAUSE if queued >= _FLOOD else _SPOOL_PAUSE)
 
     def _update_archive(self, last: bool) -> Rest:
         cpu_before = time.thread_time()
