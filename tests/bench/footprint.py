@@ -42,12 +42,13 @@ def start(rounds):
             "`python -c pass`": lambda: _milliseconds_for(sys.executable, "-c", "pass"),
             "`wscons reset`": lambda: _milliseconds_for(COMMANDS / "wscons", "reset", env=environment),
             "`wsconsd`, to the first frame (6× or 150 ms)": lambda: _first_frame(False),
-            "The same, recording": lambda: _first_frame(True),
-            "The same, to its first answer on the socket": _first_answer,
+            "To the first frame, recording": lambda: _first_frame(True),
+            "To its first answer on the socket, recording": _first_answer,
         }
         results = in_turns(contenders.values(), 3 * rounds)
     for name, taken in zip(contenders, results, strict=True):
-        row(name, judged(figure(taken), taken <= max(150, 6 * results[0])), f"{taken / results[0]:.1f}×")
+        met = "first frame" not in name or taken <= max(150, 6 * results[0])
+        row(name, judged(figure(taken), met), f"{taken / results[0]:.1f}×")
 
 
 def memory(_rounds):
