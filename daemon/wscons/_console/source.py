@@ -29,11 +29,10 @@ class Source:
         self.answer: Callable[[bytes], None] = _ignore  # takes the terminal's replies to this writer
         self._last_shown = 0.0
 
-    def show(self, pieces: Iterable[bytes], now: float, *, answering: bool = True) -> int:
-        """Returns how many bytes the terminal was given."""
+    def show(self, pieces: Iterable[bytes], now: float, *, answering: bool = True) -> None:
         if now - self._last_shown > STRING_PATIENCE and self.stream.in_string:
             self.stream.give_up()
         self._last_shown = now
         if self.name != CONSOLE:
             pieces = map(partial(with_returns, self.name), pieces)
-        return self.stream.feed_all(pieces, self.answer if answering else _ignore)
+        self.stream.feed_all(pieces, self.answer if answering else _ignore)

@@ -112,8 +112,9 @@ class VirtualConsole:
             observer()
 
     def _take_output(self, pieces: Iterable[bytes]) -> None:
-        self.output_bytes += self._source.show(pieces, time.monotonic())
-        self.changed()
+        before = self.terminal.bytes_fed
+        self._show(self._source, pieces)
+        self.output_bytes += self.terminal.bytes_fed - before
 
     def _show(self, source: Source, pieces: Iterable[bytes]) -> None:
         source.show(pieces, time.monotonic())

@@ -27,8 +27,8 @@ class Stream:
         self.feed_all([data], replies.extend)
         return bytes(replies)
 
-    def feed_all(self, pieces: Iterable[bytes], answer: Callable[[bytes], None]) -> int:
-        """Returns how many bytes there were. Nothing else may use the terminal between two pieces."""
+    def feed_all(self, pieces: Iterable[bytes], answer: Callable[[bytes], None]) -> None:
+        """Nothing else may use the terminal between two pieces."""
         terminal, scanner, scan, size = self.terminal, self.scanner, lib.ws_scan, 0
         table, grid, replies = terminal.compiled.table, terminal.grid, terminal.replies
         scanner.settled = 0  # another source may have written since
@@ -47,7 +47,6 @@ class Stream:
                 replies.clear()
         self._switch_quiet_modes()
         terminal.bytes_fed += size
-        return size
 
     @property
     def in_string(self) -> bool:
