@@ -83,7 +83,7 @@ def test_kernel_messages_respect_the_level_and_follow_the_redirection(guest, pty
         guest.run("echo '<6>too quiet' >/dev/kmsg; echo '<3>loud enough' >/dev/kmsg")
         guest.see("] loud enough", without=["too quiet"])
         guest.run(f"wscons redirect {pty}; echo '<3>redirected too' >/dev/kmsg")
-        guest.wait("cat /run/pty.log", lambda log: "] redirected too" in log)
+        guest.wait("cat /run/pty.log", lambda log: log.endswith("] redirected too"))
     assert "too quiet" in guest.run("wscons log --source kernel --grep 'too quiet'")
 
 
