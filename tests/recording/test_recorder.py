@@ -8,6 +8,7 @@ import sys
 import threading
 import time
 from contextlib import ExitStack
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -22,6 +23,7 @@ from wscons._logfile import layout
 from wscons._logfile.format import Decoder
 from wscons._logfile.reader import BootReader
 from wscons._logfile.records import SECOND, Clock, Dropped, Output, Reason, TerminalSetting, Timeline
+from wscons._os.loop import Loop
 from wscons._recording import backlog
 from wscons._recording.limits import MAX_BOOTS, Limits
 from wscons._recording.recorder import Recorder
@@ -58,6 +60,21 @@ def start(log, spool, problems, monkeypatch):
             return recorder
 
         yield start
+
+
+@pytest.fixture
+def loop(monkeypatch):
+    monkeypatch.setattr("wscons._recording.recorder._CHECK_INTERVAL", 0.01)
+    monkeypatch.setattr("wscons._recording.problems._RECOVERY", 0)
+    monkeypatch.setattr("wscons._recording.archive.SYNC_INTERVAL", 0.05)
+    return Loop()
+
+
+def raising(error):
+    def fail(*_):
+        raise error
+
+    return fail
 
 
 def write(recorder, *chunks, source="system"):
@@ -238,20 +255,95 @@ def test_a_disk_that_hangs_holds_up_neither_the_writer_nor_a_reader(start, log, 
         released.set()
 
 
-def test_a_spool_that_fails_says_what_was_lost(start, log, problems, monkeypatch):
-    def fail(_):
-        raise OSError(errno.ENOSPC, "full")
+def test_a_hang_and_its_end_are_told_without_further_output(start, log, problems, loop, monkeypatch):
+    released, recorder = threading.Event(), start()
+    recorder.watch(loop)
+    loop.run_until(lambda: len(loop.deadlines) == 1, PATIENCE)
+    assert not loop.deadlines  # with nothing to write, the loop sleeps
+    monkeypatch.setattr(os, "fsync", lambda _: released.wait())
+    monkeypatch.setattr("wscons._recording.recorder._HUNG", 0.1)
+    recorder.record("system", b"x")
+    loop.run_until(lambda: problems, PATIENCE)
+    monkeypatch.setattr("wscons._recording.recorder._HUNG", PATIENCE)
+    released.set()
+    loop.run_until(lambda: len(problems) > 1, PATIENCE)
+    assert [each.partition(" (")[0] for each in problems] == [f"{log} does not answer", f"recording to {log} again"]
 
+
+def test_a_failure_that_comes_and_goes_is_told_once(start, problems, monkeypatch):
     recorder = start()
+    for _ in range(3):
+        with monkeypatch.context() as patch:
+            patch.setattr("wscons._recording.archive._copy", raising(OSError(errno.ENOSPC, "")))
+            write(recorder, b"x")
+        write(recorder)
+    assert len(problems) == 1
+
+
+def test_a_read_only_disk_is_news_early_in_a_boot_only_once_it_was_writable(start, problems, monkeypatch):
+    monkeypatch.setattr("wscons._recording.recorder._EARLY_BOOT", float("inf"))
+    recorder = start()
+    write(recorder, b"x")
+    monkeypatch.setattr("wscons._recording.lock.DirectoryLock.renew", raising(OSError(errno.EROFS, "")))
+    recorder.close()
+    write(start(), b"y")
+    assert ["read-only file system (make it writable" in each for each in problems] == [True]
+
+
+def test_what_a_failed_sync_took_is_written_again(start, log, problems, monkeypatch):
+    def lose_the_pages(fd):
+        if stat.S_ISREG(os.fstat(fd).st_mode) and (path := Path(f"/proc/self/fd/{fd}")).read_bytes().endswith(b"lost"):
+            path.write_bytes(path.read_bytes().replace(b"lost", bytes(4)))
+            raise OSError(errno.EIO, "")
+
+    monkeypatch.setattr("wscons._recording.archive.SYNC_INTERVAL", 0)
+    recorder = start()
+    write(recorder, b"safe ")
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "fsync", lose_the_pages)
+        write(recorder, b"lost")
+        write(recorder)
+        assert "input/output error (check the disk" in recorder.status()["problem"]
+    write(recorder)
+    assert (output_of(read_boot(log)), recorder.status()["problem"]) == (b"safe lost", None)
+
+
+def test_the_copy_goes_on_after_a_shortage_of_memory(start, log, problems, monkeypatch):
+    recorder = start()
+    with monkeypatch.context() as patch:
+        patch.setattr("wscons._recording.archive._copy", raising(MemoryError()))
+        write(recorder, b"kept")
+    write(recorder)
+    assert output_of(read_boot(log)) == b"kept"
+    assert "cannot allocate memory" in problems[0]
+
+
+def test_a_stream_is_refused_cleanly_if_no_thread_can_start(start, monkeypatch):
+    recorder = start()
+    write(recorder)
+    monkeypatch.setattr(threading.Thread, "start", raising(RuntimeError()))
+    before = len(os.listdir("/proc/self/fd"))
+    with pytest.raises(OSError, match="cannot start a thread"):
+        recorder.open_stream(since=0, follow=False)
+    assert len(os.listdir("/proc/self/fd")) <= before
+
+
+@pytest.mark.parametrize("error", [OSError(errno.ENOSPC, ""), MemoryError()])
+def test_a_spool_that_fails_says_what_was_lost(start, log, problems, loop, monkeypatch, error):
+    recorder = start()
+    recorder.watch(loop)
     write(recorder, b"a")
     with monkeypatch.context() as patch:
-        patch.setattr(Spool, "_write_out", fail)
+        patch.setattr(Spool, "_write_out", raising(error))
         write(recorder, b"lost")
     write(recorder, b"b")
     records = read_boot(log)
     assert output_of(records) == b"ab"
     assert [hole[1:] for hole in holes(records)] == [(4, Reason.NO_ROOM)]
     assert (recorder.status()["dropped_bytes"], len(problems)) == (4, 1)
+    loop.run_until(lambda: len(problems) > 1, PATIENCE)
+    assert problems[0].startswith("recording has stopped: cannot write")
+    assert problems[1:] == [f"recording to {log} again; 4 bytes were not recorded (wscons log shows where)"]
 
 
 def test_output_beyond_the_backlog_is_counted(start, log, problems, monkeypatch):

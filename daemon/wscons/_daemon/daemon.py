@@ -92,6 +92,8 @@ class Daemon:
         # A line written to the captured /dev/console could wait for ever for its only reader: this process.
         own(warnings_to(system.show_notice, only=settings.capture and is_system_console(2)))
         recorder = own(_recording(system, settings.log_dir, folder, settings.capture)) if settings.log_dir else None
+        if recorder:
+            recorder.watch(loop)
         logins = own(closing(Logins(loop, consoles)))
         self._handover = Handover(loop, store, consoles, logins, live) if store else None
         mirrors = own(closing(Mirrors(loop, system, capturing=settings.capture)))

@@ -15,6 +15,7 @@ from wscons._os.loop import READABLE, Loop
 
 T = TypeVar("T")
 Job = Callable[..., object]
+_AFTER_SHORTAGE = 1.0  # seconds
 
 
 def start_thread(name: str, body: Job, *, fallback: Job | None = None) -> threading.Thread | None:
@@ -141,7 +142,10 @@ class Worker:
             self._hurry.clear()
             self._woken, last = False, self._finishing
             self._begun, self._step_began = self._begun + 1, time.monotonic()
-        delay = self._step(last)
+        try:
+            delay = self._step(last)
+        except MemoryError:  # the thread must outlast a shortage, or its work would silently stop for good
+            delay = Delay(_AFTER_SHORTAGE, 0)
         with self._progress:
             self._ended = self._begun
             self._progress.notify_all()

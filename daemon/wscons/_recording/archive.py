@@ -26,8 +26,13 @@ def _copy(source: BinaryIO, target: BinaryIO) -> None:
 class Archive:
     def __init__(self, log_dir: Path, spool_dir: Path, boot_id: str, limits: Limits) -> None:
         self._log_dir, self._spool_dir, self._boot_id, self._limits = log_dir, spool_dir, boot_id, limits
-        self._unsynced = set[Path]()
+        self._unsynced = dict[Path, int]()  # for a file, with the size that is safe on the disk
+        self._to_rewrite = set[Path]()
         self._next_sync = 0.0
+
+    @property
+    def needs_sync(self) -> bool:
+        return bool(self._unsynced)
 
     @property
     def seconds_to_sync(self) -> float | None:
@@ -35,7 +40,7 @@ class Archive:
 
     def update(self, *, last: bool, urgent: bool = False) -> None:
         """After the last, the spool is empty. An urgent one syncs at once."""
-        if urgent:
+        if urgent or self._to_rewrite:
             self._next_sync = 0.0
         for spooled in layout.boot_folders(self._spool_dir):
             over = last or spooled.boot_id != self._boot_id
@@ -57,7 +62,7 @@ class Archive:
         earlier = [(folder, footprint(layout.segment_sizes(folder).values())) for folder in folders]
         for folder in self._limits.surplus_boots(earlier):
             layout.remove_boot_folder(folder)
-        self._unsynced |= {self._log_dir, self._log_dir.parent}
+        self._unsynced |= {self._log_dir: 0, self._log_dir.parent: 0}
         return layout.make_boot_folder(self._log_dir, boot_id)
 
     def _copy_boot(self, source: Path, target: Path) -> set[str]:
@@ -71,10 +76,10 @@ class Archive:
             (source / name).unlink(missing_ok=True)
             (target / name).unlink(missing_ok=True)
         for name, size in spooled.items():
-            if name not in surplus and size > stored.get(name, 0):
+            if name not in surplus and (size > stored.get(name, 0) or target / name in self._to_rewrite):
                 self._copy_rest(source / name, target / name)
                 if name not in stored:
-                    self._unsynced.add(target)
+                    self._unsynced[target] = 0
         return set(list(spooled)[:-1]) - self._limits.beginning(stored | spooled)
 
     def _copy_rest(self, source: Path, target: Path) -> None:
@@ -83,7 +88,10 @@ class Archive:
         except FileNotFoundError:  # the spool has dropped it meanwhile
             return
         with open(fd, "rb") as original, open(target, "ab", opener=layout.open_private) as copy:
-            self._unsynced.add(target)
+            safe = self._unsynced.setdefault(target, copy.tell())
+            if target in self._to_rewrite:
+                copy.seek(copy.truncate(min(safe, copy.tell())))
+                self._to_rewrite.remove(target)
             original.seek(copy.tell())
             _copy(original, copy)
 
@@ -94,6 +102,11 @@ class Archive:
                 fd = os.open(path, os.O_RDONLY)
                 try:
                     os.fsync(fd)
+                except OSError:
+                    # Linux gives up on pages that it failed to write, so a second sync would succeed without them.
+                    self._to_rewrite.add(path)
+                    raise
                 finally:
                     os.close(fd)
-            self._unsynced.remove(path)
+            del self._unsynced[path]
+            self._to_rewrite.discard(path)

@@ -1,5 +1,6 @@
 """Sends one login's part of the recording down a pipe."""
 
+import errno
 import os
 import select
 from collections.abc import Callable, Iterable, Iterator
@@ -43,7 +44,9 @@ class Feed:
             self._wakeup.close()
             raise
         os.set_blocking(self._pipe, False)
-        start_thread("wscons-feed", lambda: self._run(prepare))
+        if not start_thread("wscons-feed", lambda: self._run(prepare), fallback=self._close):
+            os.close(read_end)
+            raise OSError(errno.EAGAIN, "the daemon cannot start a thread (end some programs, and try again)")
         return read_end
 
     def notice_growth(self) -> None:
@@ -68,9 +71,12 @@ class Feed:
                     self._grown = False
                     self._send_records(self._reader.read_new())
         finally:
-            self.stopped = True
-            os.close(self._pipe)
-            self._wakeup.close()
+            self._close()
+
+    def _close(self) -> None:
+        self.stopped = True
+        os.close(self._pipe)
+        self._wakeup.close()
 
     def _permitted(self, records: Iterable[Record]) -> Iterator[Record]:
         for record in records:

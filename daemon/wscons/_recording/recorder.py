@@ -8,7 +8,6 @@ Only the archiver ever waits for the disk.
 import errno
 import re
 import time
-from collections import deque
 from collections.abc import Callable
 from pathlib import Path
 
@@ -33,12 +32,14 @@ from wscons._logfile.records import (
     TerminalSetting,
     read_clocks,
 )
+from wscons._os.loop import Loop, Timer
 from wscons._os.threads import Delay, Worker
 from wscons._recording.archive import Archive
 from wscons._recording.backlog import Backlog
 from wscons._recording.feed import Feed
 from wscons._recording.limits import DEFAULT_BOOT_LIMIT, DEFAULT_TOTAL_LIMIT, MIN_BOOT_LIMIT, Limits
 from wscons._recording.lock import DirectoryLock
+from wscons._recording.problems import ARCHIVE, HANG, SPOOL, Problems
 from wscons._recording.spool import Spool
 
 _CLOCK_STEP = SECOND // 10  # a smaller change of the wall clock is not recorded
@@ -53,6 +54,15 @@ _CRITICAL = 2  # a kernel message's level
 _OOPS = re.compile(rb"Oops|general protection fault|Internal error:|---\[ end trace")  # printed at a milder level
 _URGENCY = 1.0  # seconds after either in which all output is synced at once, since a backtrace follows
 _HUNG = 10.0  # seconds for one copy, after which the disk counts as failing
+_CHECK_INTERVAL = 1.0  # seconds between looks at the threads, while they have work
+_CURES = {
+    errno.ENOSPC: "make room there",
+    errno.EDQUOT: "raise the quota",
+    errno.ENOMEM: "end a large program",
+    errno.EIO: "check the disk",
+    # A mount that was read-only when the service started stays so in the service's namespace.
+    errno.EROFS: "make it writable, or restart wsconsd if it is",
+}
 _CALM = 10 * SECOND  # without a drop, after which an overload is over
 
 
@@ -61,6 +71,11 @@ def current_boot_id() -> str:
         return BOOT_ID_FILE.read_text().strip()
     except OSError as error:
         raise UserError(f"cannot read {BOOT_ID_FILE}: {cause(error)}", "mount /proc") from None
+
+
+def _cause_and_cure(error: OSError | MemoryError) -> tuple[str, str]:
+    failure = error if isinstance(error, OSError) else OSError(errno.ENOMEM, "")
+    return cause(failure), _CURES.get(failure.errno or 0, "make it writable")
 
 
 class Recorder:
@@ -90,7 +105,9 @@ class Recorder:
         self._archive = Archive(self._log_dir, self._spool_dir, self._boot_id, limits)
         self._feeds: list[Feed] = []
         self._in_use_error: UserError | None = None
-        self._archived = self._closed = False
+        self._archived = self._ever_archived = self._closed = False
+        self._next_check: Timer | None = None
+        self._loss_told = 0
         self._urgent_until = 0.0
         self._copying_since: float | None = None
         self._last_time = self._last_overload = self._wall_offset = self._since_trim = 0
@@ -104,6 +121,11 @@ class Recorder:
         self._spooler = Worker("wscons-spool", self._update_spool)
         self._from_boot = from_boot
         self.record_reset()
+
+    def watch(self, loop: Loop) -> None:
+        """From now on a problem, and its end, is told even if no further output comes."""
+        self._next_check = Timer(loop, self._check)
+        self._next_check.start(_CHECK_INTERVAL)
 
     def record(self, source: str, data: bytes) -> None:
         self._from_boot = False
@@ -171,19 +193,16 @@ class Recorder:
 
     def status(self) -> dict[str, object]:
         """`problem` lasts only as long as its cause. `failing` says that output cannot reach the log directory."""
-        problems, copying_since = self._problems.ongoing.copy(), self._copying_since
+        self._notice_hang()
+        problems, failure = self._problems.ongoing.copy(), self._problems.failure
         self._problems.deliver()
         if time.monotonic_ns() - self._last_overload > _CALM:
             problems.pop("overload", None)
-        if copying_since is not None and time.monotonic() - copying_since > _HUNG:
-            cure = f"check the disk; until then the recording is kept in {self._spool_dir}"
-            problems["archive"] = f"{self._log_dir} does not answer ({cure})"
-        failure = problems.get("spool") or problems.get("archive")
         return {
             "boot_id": self._boot_id,
             "log_dir": str(self._log_dir),
             "spool_dir": str(self._spool_dir),
-            "writing_to": str(self._log_dir if self._archived and "archive" not in problems else self._spool_dir),
+            "writing_to": str(self._log_dir if self._archived and HANG not in problems else self._spool_dir),
             "dropped_bytes": self._backlog.dropped_bytes + self._spool.dropped_bytes,
             "problem": failure or next(iter(problems.values()), None),
             "failing": failure is not None,
@@ -201,12 +220,34 @@ class Recorder:
             return
         self._now()
         self._closed = True
+        if self._next_check:
+            self._next_check.cancel()
         self._spooler.finish(_CLOSE_WAIT)
         self._archiver.finish(_CLOSE_WAIT)
         for feed in self._feeds:
             feed.stop()
         self._directory_lock.release()
         self._problems.deliver()
+
+    def _check(self) -> None:
+        self._notice_hang()
+        lost = self._spool.dropped_bytes - self._loss_told
+        missing = f"; {lost} bytes were not recorded (wscons log shows where)" if lost else ""
+        if self._problems.tell_recovery(f"recording to {self._log_dir} again{missing}"):
+            self._loss_told += lost
+        is_idle = self._spooler.wait_until_idle(0) and self._archiver.wait_until_idle(0)
+        if self._next_check and (not is_idle or self._archive.needs_sync or self._problems.has_more_to_tell):
+            self._next_check.start(_CHECK_INTERVAL)
+        self._problems.deliver()
+
+    def _notice_hang(self) -> None:
+        if (since := self._copying_since) is not None and time.monotonic() - since > _HUNG:
+            self._problems.begin(HANG, self._while_spooled(f"{self._log_dir} does not answer", "check the disk"))
+        else:
+            self._problems.end(HANG)
+
+    def _while_spooled(self, problem: str, cure: str) -> str:
+        return f"{problem} ({cure}; until then the recording is kept in {self._spool_dir})"
 
     def _screen_time(self) -> int:
         now = self._now()
@@ -233,6 +274,8 @@ class Recorder:
         if self._backlog.size >= _FULL_LOAD:
             self._spooler.hurry()
         self._spooler.wake()
+        if self._next_check and not self._next_check.running:
+            self._next_check.start(_CHECK_INTERVAL)
 
     @property
     def _is_urgent(self) -> bool:
@@ -247,10 +290,11 @@ class Recorder:
         queued = self._backlog.size
         try:
             self._spool.write(self._backlog.take())
-        except OSError as error:
-            self._problems.begin("spool", f"cannot record in {self._spool_dir}: {cause(error)} (make room there)")
+        except (OSError, MemoryError) as error:
+            why, cure = _cause_and_cure(error)
+            self._problems.begin(SPOOL, f"recording has stopped: cannot write {self._spool_dir}: {why} ({cure})")
         else:
-            self._problems.end("spool")
+            self._problems.end(SPOOL)
         if self._is_urgent:
             self._archiver.hurry()
         self._archiver.wake()
@@ -260,7 +304,7 @@ class Recorder:
         if self._since_trim >= _TRIM_AFTER:
             self._since_trim = 0
             lib.ws_trim_heap()
-        retry = _RETRY_PAUSE if "spool" in self._problems.ongoing else None
+        retry = _RETRY_PAUSE if SPOOL in self._problems.ongoing else None
         return Delay(_FLOOD_PAUSE if queued >= _FLOOD else _SPOOL_PAUSE, retry)
 
     def _update_archive(self, last: bool) -> Delay:
@@ -270,42 +314,19 @@ class Recorder:
             self._archive.update(last=last, urgent=self._is_urgent)
         except UserError as error:
             self._in_use_error = error
-            self._problems.begin("archive", str(error))
-        except OSError as error:
-            cure = f"make it writable; until then the recording is kept in {self._spool_dir}"
-            message = f"cannot write {self._log_dir}: {cause(error)} ({cure})"
-            self._problems.begin(
-                "archive", message, quietly=error.errno == errno.EROFS and time.monotonic() < _EARLY_BOOT
-            )
+            self._problems.begin(ARCHIVE, str(error))
+        except (OSError, MemoryError) as error:
+            why, cure = _cause_and_cure(error)
+            is_read_only = isinstance(error, OSError) and error.errno == errno.EROFS
+            is_expected = is_read_only and not self._ever_archived and time.monotonic() < _EARLY_BOOT
+            message = self._while_spooled(f"cannot write {self._log_dir}: {why}", cure)
+            self._problems.begin(ARCHIVE, message, quietly=is_expected)
         else:
-            self._archived = True
-            self._problems.end("archive")
+            self._archived = self._ever_archived = True
+            self._problems.end(ARCHIVE)
             pause = min((time.thread_time() - cpu_before) / _ARCHIVE_SHARE, _LONGEST_COPY_PAUSE)
             return Delay(max(pause, _COPY_PAUSE), self._archive.seconds_to_sync)
         finally:
             self._copying_since = None
         self._archived = False
         return Delay(_RETRY_PAUSE, _RETRY_PAUSE)
-
-
-class Problems:
-    def __init__(self, tell: Callable[[str], None]) -> None:
-        self._tell = tell
-        self._told = set[str]()
-        self._untold = deque[str](maxlen=8)
-        self.ongoing = dict[str, str]()  # messages, by subject
-
-    def begin(self, subject: str, message: str, *, quietly: bool = False) -> None:
-        """Nothing more is said about `subject` until it has ended."""
-        self.ongoing[subject] = message
-        if not quietly and subject not in self._told:
-            self._told.add(subject)
-            self._untold.append(message)
-
-    def end(self, subject: str) -> None:
-        self.ongoing.pop(subject, None)
-        self._told.discard(subject)
-
-    def deliver(self) -> None:
-        while self._untold:
-            self._tell(self._untold.popleft())

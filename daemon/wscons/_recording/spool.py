@@ -30,7 +30,6 @@ class Spool:
 
     def __init__(self, spool_dir: Path, log_dir: Path, boot_id: str, limits: Limits) -> None:
         self._spool_dir, self._log_dir, self._boot_id, self._limits = spool_dir, log_dir, boot_id, limits
-        self._resumed = False
         self._path: Path | None = None
         self._size = self._position = self._next_sequence = self._segment_time = 0
         self._sizes: dict[str, int] = {}  # remembered, since listing the folder for each segment slows a flood
@@ -42,9 +41,9 @@ class Spool:
 
     def write(self, records: deque[Record]) -> None:
         """On failure, those that were not yet encoded are lost, and a later record says so."""
-        if not self._resumed:
-            self._resume()
         try:
+            if self.captured_until is None:
+                self._resume()
             self._write_out()
             if self._unreported_loss:
                 moment = next((record.time for record in records), time.monotonic_ns())
@@ -56,13 +55,12 @@ class Spool:
                     self._append(records[0])
                 records.popleft()
             self._write_out()
-        except OSError:
+        except (OSError, MemoryError):
             for record in records:
                 self._lose(record)
             raise
 
     def _resume(self) -> None:
-        self._resumed = True
         for root in (self._spool_dir, self._log_dir):
             reader = BootReader.under([root], self._boot_id)
             with suppress(OSError, UserError):
