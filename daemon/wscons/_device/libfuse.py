@@ -24,6 +24,11 @@ def library() -> Any:
     raise UserError("libfuse3 is missing", "install libfuse3-4, or on older systems libfuse3-3")
 
 
+def file_info_type(version: int) -> str:
+    """libfuse's `struct fuse_file_info *`, given what `fuse_version` returns."""
+    return "struct file_info_since_3_17 *" if version >= 317 else "struct file_info_before_3_17 *"
+
+
 class Region(NamedTuple):
     """A part of the caller's memory."""
 
@@ -53,7 +58,8 @@ class Request:
 
     def __init__(self, request: Any, file_info: Any) -> None:
         self._lib, self._request = library(), request
-        caller = self._lib.fuse_req_ctx(request)
+        self._file_info_type = file_info_type(self._lib.fuse_version())
+        caller, file_info = self._lib.fuse_req_ctx(request), ffi.cast(self._file_info_type, file_info)
         self.uid: int = caller.uid
         self.gid: int = caller.gid
         self.thread: int = caller.pid
@@ -69,7 +75,7 @@ class Request:
         self._lib.fuse_reply_err(self._request, errno.ENXIO if number == errno.ENOSYS else number)
 
     def reply_open(self, file: int) -> None:
-        self._lib.fuse_reply_open(self._request, ffi.new("struct fuse_file_info *", {"fh": file}))
+        self._lib.fuse_reply_open(self._request, ffi.new(self._file_info_type, {"fh": file}))
 
     def reply_release(self) -> None:
         self._lib.fuse_reply_err(self._request, 0)
