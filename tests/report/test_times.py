@@ -39,6 +39,13 @@ def test_systemd_in_the_initramfs_is_not_yet_userspace():
     assert found["seconds"] is None
 
 
+def test_systemd_257_names_the_initramfs_in_its_greeting():
+    lines = "Booting initrd of Example 2.\n[  OK  ] Reached target Basic System.\n"
+    assert [name for name, *_ in phases(explain(WITH_INITRAMFS, lines))] == ["kernel", "initramfs"]
+    later = "         Starting Switch Root...\nWelcome to Example 2!\n"
+    assert [name for name, *_ in phases(explain(WITH_INITRAMFS, lines, later))][-1] == "userspace"
+
+
 def test_a_capture_with_its_own_clock_times_the_firmware():
     """The kernel began at 8 s, although it printed its first line later."""
     lines = ["U-Boot 2024.01", "Starting kernel ...", *KERNEL.splitlines(), "board login:"]

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.report.logs import KERNEL, SYSTEMD, UP, explain, texts
+from tests.report.logs import KERNEL, SYSTEMD, UP, explain, report_of, texts
 
 FAILURES = {
     "description": (
@@ -140,6 +140,30 @@ def test_a_unit_is_timed_and_so_is_its_time_alone():
         ("a.service", 10, 8),
         ("b.service", 2, 0),
     ]
+
+
+def test_a_start_that_its_condition_declines_has_ended():
+    lines = """
+        [    3.000000] systemd[1]: Starting a.service - A...
+        [    3.500000] systemd[1]: a.service: Skipped due to 'exec-condition'.
+        [    3.500000] systemd[1]: Condition check resulted in a.service - A being skipped.
+        """
+    assert [(job.unit.name, job.result) for job in report_of(SYSTEMD, lines).jobs] == [("a.service", "started")]
+
+
+@pytest.mark.parametrize(
+    "end",
+    [
+        "[FAILED] Stopped (with error) Big Thing.",
+        "[FAILED] Stopped Big Thing with error.",
+        "[FAILED] Failed stopping Big Thing.",
+        "[FAILED] Failed deactivating swap Big Thing.",
+        "[ TIME ] Timed out deactivating swap Big Thing.",
+    ],
+)
+def test_a_stop_that_fails_has_ended(end):
+    spinner = "[  *** ] A stop job is running for Big Thing (9s / 1min 30s)\n"
+    assert [job.result for job in report_of(SYSTEMD, UP, spinner, end).jobs] == ["stopped"]
 
 
 def test_a_dated_unit_is_not_charged_with_the_time_that_its_job_was_queued():

@@ -142,6 +142,16 @@ VERDICTS = {
         ["/dev/mapper/root"],
     ),
     "passphrase": (WITH_INITRAMFS + "Please unlock disk vault:", "waiting", "passphrase", ["vault"]),
+    "recovery key": (WITH_INITRAMFS + "Please enter recovery key for disk vault:", "waiting", "", ["vault"]),
+    "either": (WITH_INITRAMFS + "Please enter passphrase or recovery key for disk vault:", "waiting", "", ["vault"]),
+    "sulogin": (KERNEL + "Enter root password for system maintenance", "stopped", "for maintenance", []),
+    "sulogin, with no password": (KERNEL + "Press Enter for maintenance", "stopped", "for maintenance", []),
+    "sulogin, with root locked": (
+        KERNEL + "Cannot open access to console, the root account is locked.",
+        "stopped",
+        "for maintenance",
+        [],
+    ),
     "passphrase, given": (
         WITH_INITRAMFS + "Please unlock disk vault:\ncryptsetup: vault: set up successfully",
         "unfinished",

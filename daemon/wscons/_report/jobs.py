@@ -45,16 +45,17 @@ class Event:
 _VERBS = {
     Action.STARTING: "Starting|Mounting|Activating swap|Expecting device",
     Action.STARTED: "Started|Finished|Mounted|Activated swap|Found device|Listening on|Reached target|Set up automount"
-    "|Created slice",
+    "|Created slice|Condition check resulted in",  # the last ends a start that ExecCondition= declines
     Action.FAILED: "Failed to (?:start|mount|listen on|activate swap|set up automount)"
     "|Timed out (?:starting|mounting|activating swap|waiting for device)",
     Action.SKIPPED: "Dependency failed for",
-    Action.STOPPED: "Stopped target|Stopped|Unmounted|Deactivated swap|Timed out (?:stopping|unmounting)"
-    "|Failed unmounting",
+    Action.STOPPED: r"Stopped target|Stopped \(with error\)|Stopped|Unmounted|Deactivated swap"
+    "|(?:Timed out|Failed) (?:stopping|unmounting|deactivating swap)",
 }
 _SENTENCE = rf"(?P<verb>{'|'.join(_VERBS.values())})(?: |(?=…))"
 # Nothing keeps the kernel or another program from writing before the line has ended.
 _LABEL = r"(?=(?P<label>(?:[^\[]++|\[(?! *[0-9]+\.[0-9]{6}\]| +OK +\]|FAILED\]|DEPEND\]| TIME \]))+))"
+_AFTER_LABEL = re.compile(r"(?: being skipped| with error)?\.\Z")
 _STATUS = [rf"{word}\] +{_SENTENCE}{_LABEL}" for word in ("OK  ?", "FAILED", "TIME ", "DEPEND")]
 _STARTING = [rf"{verb} (?=(.+?[^ .]\.?)\.\.\.(?:$|\[))" for verb in _VERBS[Action.STARTING].split("|")]
 _ELAPSED = r" \(([0-9][^/()]{0,30}) / [^()]{1,30}\)"
@@ -88,7 +89,8 @@ def _action_of(verb: str) -> Action:
 
 def _sentence(line: int, channel: Channel, match: re.Match[str], name: str = "") -> Event:
     action = _action_of(match["verb"])
-    label = match["label"].rstrip().removesuffix("..." if action is Action.STARTING else ".")
+    label = match["label"].rstrip()
+    label = label.removesuffix("...") if action is Action.STARTING else _AFTER_LABEL.sub("", label)
     if label.startswith("/") and action is not Action.STARTING and "…" not in label:
         name = name or _name_of_path(label, match["verb"])
     return Event(line, channel, action, label, name)

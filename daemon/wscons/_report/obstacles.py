@@ -76,7 +76,7 @@ _SIGNS = [
         "The boot was waiting for the passphrase of {}.",
         [
             r"Please unlock disk (\S+?):",
-            r"Please enter passphrase for disk (.+?)(?:[:!]|$)",
+            r"Please enter (?:passphrase|(?:passphrase or )?recovery key) for disk (.+?)(?:[:!]|$)",
             r"Enter passphrase for (\S+?):",
         ],
         [r"set up successfully", r"Finished (?:systemd-crypt|Cryptography)", r"Started Cryptography", *_ROOT_FOUND],
@@ -111,7 +111,16 @@ _SIGNS = [
         ],
     ),
     _Sign("stopped", "The boot stopped in rescue mode.", [r"You are in rescue mode", r"Reached target [Rr]escue"]),
-    _Sign("stopped", "The boot stopped for maintenance.", [r"Give root password for maintenance"]),
+    _Sign(
+        "stopped",
+        "The boot stopped for maintenance.",
+        [
+            r"Give root password for maintenance",
+            r"Enter root password for system maintenance",
+            r"Press Enter for (?:system )?maintenance",
+            r"Cannot open access to console, the root account is locked",
+        ],
+    ),
     _Sign("stopped", "systemd gave up, and froze.", [r"Freezing execution", r"!!!!!!\] .*[Ff]reezing"]),
 ]
 

@@ -49,6 +49,7 @@ _INITRAMFS = [
 _SYSTEMD_IN_INITRAMFS = [
     r"Running in init(?:rd|ial RAM disk)",
     r"\(Initramfs\)!",
+    r"Booting initrd of ",
     r"Starting dracut[ -](?:cmdline|pre-|initq)",
 ]
 _SWITCH_ROOT = [r"Switching root", r"Starting (?:initrd-switch-root|Switch Root)"]
