@@ -6,6 +6,8 @@ import pytest
 
 from tests.seat.programs import POLLING
 from tests.waiting import eventually
+from wscons._calls.input import InputCalls
+from wscons._calls.server import Request
 from wscons._prompts import questions
 
 
@@ -70,6 +72,20 @@ def test_an_owner_can_neither_answer_nor_see_an_answer(machine, monkeypatch):
     machine.type("ann")
     console.send(b"mine\r", user=4321)
     assert (asker.received(), machine.ui.received(), machine.text.splitlines()[-1]) == (None, b"mine\r", "Who:")
+
+
+def test_an_owner_cannot_press_caps_lock_in_an_answer(machine):
+    daemon = machine.daemon
+    calls = InputCalls(daemon.keyboard, None, None, None, daemon.controls.lock)
+    request = Request(None, {"caps": True}, [], user=4321)
+    asker = machine.programs.ask("Key:")
+    machine.type("a")
+    with pytest.raises(PermissionError, match="a prompt has the keys"):
+        calls.set_locks(request, daemon.consoles.system)
+    machine.type("b\n")
+    assert asker.received() == b"+ab"
+    calls.set_locks(request, daemon.consoles.system)
+    assert daemon.keyboard.state.locks.caps
 
 
 def test_a_message_is_text(machine):

@@ -156,6 +156,19 @@ def test_only_its_user_or_root_may_lift_or_take_over_a_lock(logins):  # noqa: F8
     assert refusal.value.errno == errno.ENOLCK
 
 
+@pytest.mark.skipif(os.geteuid() != 0, reason="needs root")
+def test_nobody_else_may_press_caps_lock_in_a_users_password(logins):  # noqa: F811
+    logins.log_in(1, STRANGER)
+    with socket.socket(fileno=logins.connect(OWNER, Link).call_for_descriptor("lock")):
+        assert logins.connect(OWNER, Link).call("locks", num=True)[0]["num"]
+        logins.daemon.client.switch(1)
+        with pytest.raises(PermissionError, match="are locked by"):
+            logins.connect(STRANGER, Link).call("locks", caps=True)
+        assert not logins.daemon.client._link.call("locks")[0]["caps"]
+        logins.daemon.client._link.call("unlock")
+    assert logins.connect(STRANGER, Link).call("locks", caps=True)[0]["caps"]
+
+
 def test_the_screen_blanks_now_or_after_a_time_until_a_key(ui):
     def power():
         return ui.daemon.screen.describe()["power"]

@@ -12,12 +12,16 @@ from wscons._events import REPEAT_DELAYS, REPEAT_RATES
 from wscons._input.keyboard import Keyboard
 from wscons._input.keymap_choice import KeymapChoice, KeymapFile
 from wscons._keymaps import LayoutNames
+from wscons._ui.lock import Lock
 from wscons._ui.raw import RawKeys, RawMouse
 
 
 class InputCalls:
-    def __init__(self, keyboard: Keyboard, keymaps: KeymapChoice, raw_keys: RawKeys, raw_mouse: RawMouse) -> None:
+    def __init__(
+        self, keyboard: Keyboard, keymaps: KeymapChoice, raw_keys: RawKeys, raw_mouse: RawMouse, lock: Lock
+    ) -> None:
         self._keyboard, self._keymaps, self._keys, self._mouse = keyboard, keymaps, raw_keys, raw_mouse
+        self._lock = lock
         self._watched: set[Client] = set()
 
     def load_keymap(self, request: Request, console: VirtualConsole) -> Answer:
@@ -37,6 +41,7 @@ class InputCalls:
         locks = self._keyboard.state.locks
         changes = {name: on for name in locks._fields if (on := request.optional(name, bool)) is not None}
         if changes:
+            self._require_own_keys(request.user, console)
             self._keyboard.set_locks(locks._replace(**changes))
         return Answer(self._keyboard.state.locks._asdict())
 
@@ -83,6 +88,15 @@ class InputCalls:
 
     def mouse_position(self, request: Request, console: VirtualConsole) -> Answer:
         return Answer(self._mouse.position(console))
+
+    def _require_own_keys(self, user: int | None, console: VirtualConsole) -> None:
+        """An owner could otherwise spoil a password that is being typed for someone else."""
+        if user is None:
+            return
+        if self._lock.uid not in (None, user):
+            raise OSError(errno.EPERM, f"the consoles are locked by {self._lock.name} (try sudo)")
+        if console.is_prompting():
+            raise OSError(errno.EPERM, "a prompt has the keys, and they may be a password (answer it first)")
 
     def _end_modes_with(self, client: Client) -> None:
         if client not in self._watched:

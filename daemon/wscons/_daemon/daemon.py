@@ -142,7 +142,7 @@ class Daemon:
             stack=RedirectionCalls(system, logins),
             consoles=ConsoleCalls(consoles, logins, screen, seat),
             log=LogCalls(recorder, logins),
-            devices=InputCalls(self.keyboard, keymaps, controls.raw_keys, controls.raw_mouse),
+            devices=InputCalls(self.keyboard, keymaps, controls.raw_keys, controls.raw_mouse, controls.lock),
             video=VideoCalls(consoles, logins, screen),
             fonts=FontCalls(fonts),
             lock=LockCalls(controls.lock, logins, screen),
