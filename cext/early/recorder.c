@@ -125,11 +125,14 @@ bool recorder_open(void)
         sigaddset(&set, obeyed[i]);
     sigprocmask(SIG_BLOCK, &set, NULL);
     signal(SIGXFSZ, SIG_IGN); /* a failed write to the log must not end the passing on */
+    bool follows_another = access(HOLDING_LOCK, F_OK) == 0;
     if ((signals = signalfd(-1, &set, SFD_NONBLOCK)) < 0 || !ws_die_in(DEADMAN_SECONDS) || !machine_open() ||
         (holding = open(HOLDING_LOCK, O_WRONLY | O_APPEND | O_CREAT, 0600)) < 0 ||
         (showing = open(SHOWING_LOCK, O_RDONLY | O_CREAT, 0600)) < 0)
         return false;
     take_console();
+    if (follows_another)
+        note("the early recorder has restarted, so output just before this may be missing");
     return true;
 }
 

@@ -126,11 +126,12 @@ def test_a_second_start_finds_the_first_recorder(early):
     assert early.start().pid == first
 
 
-def test_a_new_recorder_continues_the_log(early):
+def test_a_new_recorder_continues_the_log_and_marks_the_gap(early):
     early.start().write(b"one")
     early.end(signal.SIGKILL)
     early.start().write(b"two")
-    assert [record[1] for record in records(early.folder)] == [b"one", b"two"]
+    gap = "the early recorder has restarted, so output just before this may be missing"
+    assert [record[1] for record in records(early.folder)] == [b"one", gap, b"two"]
 
 
 def test_only_in_an_initramfs_does_it_ask_systemd_to_spare_it(early):
