@@ -182,6 +182,12 @@ def present(bench, head, top=0):
     assert bench.card.worker.wait(20)
 
 
+@pytest.mark.parametrize(("driver", "step"), {"i915": 1, "radeon": 2, "amdgpu": 2, "nouveau": 0, "ast": 0}.items())
+def test_a_driver_is_panned_only_to_rows_that_it_really_shows(bench, driver, step):
+    bench.kms.driver.return_value = driver
+    assert [head.pan_step for head in bench.start(modes(100))] == [step]
+
+
 def test_a_driver_that_pans_by_position_keeps_its_frame(bench):
     (head,) = bench.start(modes(100))
     present(bench, head, top=16)

@@ -17,8 +17,9 @@ from wscons._log import log
 from wscons._os.loop import Loop, Timer
 
 # A driver that disregards the origin still reports success, so only those known to heed it are panned.
-_PAN_BY_POSITION = ("amdgpu", "i915", "nouveau", "radeon", "virtio_gpu", "xe")
+_PAN_BY_POSITION = ("amdgpu", "i915", "radeon", "virtio_gpu", "xe")
 _PAN_BY_OFFSET = ("bochs-drm",)
+_PAN_TO_EVEN_ROWS = ("amdgpu", "radeon")  # on older cards, these round the origin down
 _CANNOT_FLIP = (errno.EINVAL, errno.EOPNOTSUPP, errno.ENOSYS, errno.EBUSY)
 _SECOND_TRY = 5.0  # seconds after a mode was refused
 _FIRST_RETRY, _LONGEST_RETRY = 0.05, 3.0  # seconds; the kernel does not say when another master has let go
@@ -45,7 +46,8 @@ class Head(DeviceMonitor):
             card.kms.free_buffer(buffer.handle)
             raise
         super().__init__(card, Surface(buffer.layout, buffer.memory, rows=buffer.rows))
-        self.connector, self.millimetres, self.pan_step = connector.name, connector.millimetres, int(pans)
+        self.connector, self.millimetres = connector.name, connector.millimetres
+        self.pan_step = pans * (2 if card.driver in _PAN_TO_EVEN_ROWS else 1)
         self.is_built_in, self.sizes = connector.is_built_in, [each.size for each in connector.modes]
         self.shown_top, self._update = 0, Update.DAMAGE
         self.clones: list[int] = []
