@@ -208,6 +208,18 @@ def test_a_reader_keeps_the_vt_that_was_in_front_when_it_opened_the_console(mach
     assert eventually(asking.received) == b"a\n"
 
 
+@pytest.mark.parametrize("options", [{}, {"doing": POLLING, "access": os.O_RDONLY}], ids=["reads", "polls"])
+def test_with_console_tty1_a_prompt_reads_that_vt_whichever_is_in_front(machine, options):
+    machine.kernel.bind_console(1)
+    assert (machine.prompt, machine.kernel.active) == (None, 8)
+    machine.kernel.notify("/dev/console")
+    assert machine.prompt is None
+    asking = machine.programs.start("cryptsetup", echo=False, **options)
+    machine.type("hunter2\n")
+    assert machine.ui.received() == b""
+    assert eventually(asking.received) == b"hunter2\n"
+
+
 def test_keys_are_discarded_when_a_getty_reads_the_same_vt(machine):
     machine.switch_to(2)
     getty, _ = machine.programs.start("agetty", "/dev/tty2", controls=True), machine.programs.start("head")

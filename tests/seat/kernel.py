@@ -107,7 +107,7 @@ class Kernel:
         self._files = {}  # by descriptor, the simulated device that was opened
         self._records, self._kmsg_readers, self._uevent_listeners, self._sequence = [], [], [], 0
         self.write_file("/proc/sys/kernel/printk", "4 4 1 7")
-        self.write_file("/sys/class/tty/console/active", "tty0")
+        self.bind_console(0)
         self.write_file("/sys/class/tty/tty0/active", "tty1")
         for name in ("open", "close", "read", "pread", "stat", "fstat", "listdir", "fork", "kill", "waitpid"):
             self.replace(os, name, getattr(self, f"_{name}"))
@@ -148,6 +148,11 @@ class Kernel:
             signal.raise_signal(front.signals[0])
         elif front.switching == lib.VT_PROCESS or front.screen_mode == lib.KD_TEXT:
             self._complete_switch(number)
+
+    def bind_console(self, number):
+        """As the kernel parameter console=ttyN does. 0 is the VT in front."""
+        self._console_vt = number
+        self.write_file("/sys/class/tty/console/active", f"tty{number}")
 
     def lend(self, number, user):
         """As logind does for TakeControl."""
@@ -196,6 +201,8 @@ class Kernel:
         self.located(path).write_text(text)
 
     def vt_behind(self, path):
+        if path == "/dev/console" and self._console_vt:
+            return self.vt(self._console_vt)
         return self.vt(int(_TERMINAL.fullmatch(path)[1] or 0) or self.active)
 
     def notify(self, path):

@@ -116,16 +116,16 @@ def _sleeps_in(pid: int) -> str | None:
     return " ".join(names) if names else None
 
 
-def _serial_console() -> str | None:
-    """The line behind /dev/console, if that is not a VT."""
+def _fixed_console() -> str | None:
+    """The serial line or the VT that `console=` has put behind /dev/console. None if that is the VT in front."""
     last = dev_console.kernel_consoles()[-1:]
-    return last[0] if last and last == dev_console.serial_consoles()[-1:] else None
+    return last[0] if last and last != ["/dev/tty0"] else None
 
 
 def _console_controlled_by(process: Process) -> str | None:
     """Its controlling terminal, if its session got that through /dev/console, and not by name as a getty does."""
-    major, minor, line = os.major(process.terminal), os.minor(process.terminal), _serial_console()
-    terminal = f"/dev/tty{minor}" if major == _VT_MAJOR and minor in VT_NUMBERS else line
+    major, minor = os.major(process.terminal), os.minor(process.terminal)
+    terminal = f"/dev/tty{minor}" if major == _VT_MAJOR and minor in VT_NUMBERS else _fixed_console()
     if terminal and device_of(terminal) == process.terminal:
         with suppress(OSError):
             opened = {path for _, path in _links(process.session)}
@@ -222,7 +222,7 @@ class ReaderSearch:
     def _candidates(self, process: Process, path: str, sighting: _Sighting) -> list[str]:
         if path not in REDIRECTED:
             return [path]
-        if known := (path == "/dev/console" and _serial_console()) or _console_controlled_by(process):
+        if known := (path == "/dev/console" and _fixed_console()) or _console_controlled_by(process):
             return [known]
         return list(dict.fromkeys([*sighting.terminals, *self._fronts, *self._terminals.own])) or [_BOOT_VT]
 
