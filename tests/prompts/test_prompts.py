@@ -55,6 +55,13 @@ def test_other_programs_with_a_console_open_get_no_keys(machine, options):
     assert (machine.prompt, machine.ui.received()) == (None, b"a")
 
 
+def test_a_cgroups_name_need_not_be_utf8(machine):
+    other = machine.programs.start("other", "/dev/tty2")
+    machine.kernel.located(f"/proc/{other.pid}/cgroup").write_bytes(b"0::/caf\xe9\n")
+    asking = machine.programs.start("sulogin")
+    assert machine.prompt["pid"] == asking.pid
+
+
 def test_a_program_that_exits_while_it_is_looked_at_causes_no_notice(machine, monkeypatch):
     brief = machine.programs.start("sleep", reading=False, access=os.O_RDONLY)
     monkeypatch.setattr(readers, "_sleeps_in", lambda _: machine.programs.end(brief))

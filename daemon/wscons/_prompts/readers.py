@@ -104,7 +104,7 @@ def _descriptors(pid: int, own_vts: list[str]) -> Iterator[_Descriptor]:
 
 
 def _in_prompting_unit(pid: int) -> bool:
-    return bool(_PROMPTING_UNIT.search(Path(f"/proc/{pid}/cgroup").read_text()))
+    return bool(_PROMPTING_UNIT.search(Path(f"/proc/{pid}/cgroup").read_text(errors="replace")))
 
 
 def _sleeps_in(pid: int) -> str | None:
