@@ -138,8 +138,12 @@ def set_timer(fd: int, flags: int, seconds: int) -> None:
 
 def ioctl(fd: int, request: int, value: Any) -> Any:
     """Passes a number as it is and a kernel value by reference. Returns `value`, as the kernel left it."""
-    fcntl.ioctl(fd, request, value if isinstance(value, int) else ffi.buffer(value))
-    return value
+    while True:
+        try:
+            fcntl.ioctl(fd, request, value if isinstance(value, int) else ffi.buffer(value))
+        except InterruptedError:  # DRM expects a restart, even of a thread that blocks every signal
+            continue
+        return value
 
 
 def ioctl_get(fd: int, request: int, c_type: str) -> Any:

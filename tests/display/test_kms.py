@@ -1,7 +1,9 @@
 """How Kms fills and reads the kernel's structs, against a fake kernel. Only tests/guest/ tries a real kernel."""
 
 import errno
+import fcntl
 import os
+from unittest.mock import Mock
 
 import pytest
 
@@ -199,6 +201,12 @@ def test_without_atomic_commits_a_flip_waits_for_its_event(kernel):
     ((name, flip),) = kernel.changes
     assert (name, flip.crtc, flip.frame, flip.flags, os.read(events, 1)) == ("PAGE_FLIP", 70, 9, 1, b"")
     os.close(events)
+
+
+def test_an_interrupted_call_is_made_again(monkeypatch):
+    monkeypatch.setattr(fcntl, "ioctl", call := Mock(side_effect=[InterruptedError, InterruptedError, 0]))
+    kms.Kms(-1).report_damage(9, Box(1, 2, 3, 4))
+    assert [each.args[1] for each in call.call_args_list] == [lib.DRM_DIRTYFB] * 3
 
 
 def test_only_a_running_crtc_is_stopped(kernel, card):
