@@ -1,10 +1,12 @@
 import random
 import termios
+from unittest.mock import Mock
 
 import pytest
 
 from tests.screens import CELL_DIALECTS, Screen
 from wscons._emulator.dialect import Size
+from wscons._prompts import vt_text
 from wscons._prompts.keys import Echo
 from wscons._prompts.vt_text import VtFollower, VtText
 
@@ -58,6 +60,15 @@ def test_the_cursors_row_and_the_rows_above_it_always_match(dialect, rows):
         shared = min(vt_row, row)
         assert pair.ours.state["lines"][row - shared : row] == pair.vt.state["lines"][vt_row - shared : vt_row]
         assert col == vt_col
+
+
+def test_a_vt_may_have_more_rows_and_columns_than_the_header_of_vcsa_can_say(simulated, monkeypatch):
+    rows = [f"row {y}" for y in range(270)]
+    text = "".join(row.ljust(960) for row in rows)
+    files = {"vcsa2": bytes([255, 255, 0, 0]) + text.encode("utf-16")[2:], "vcsu2": text.encode("utf-32")[4:]}
+    monkeypatch.setattr(vt_text, "Path", lambda path: Mock(read_bytes=lambda: files[path.removeprefix("/dev/")]))
+    termios.tcsetwinsize(simulated.kernel.vt(2).master, (270, 960))
+    assert VtText.read(2).rows == rows
 
 
 @pytest.mark.parametrize(

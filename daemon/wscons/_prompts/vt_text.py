@@ -13,6 +13,8 @@ from wscons._emulator.dialect import Size
 from wscons._os.loop import CHANGED, Loop, Timer
 from wscons._seat.vt import opened_vt
 
+_MOST_IN_HEADER = 255  # /dev/vcsa gives each figure one byte
+
 
 class VtText(NamedTuple):
     """The kernel keeps a VT's text up to date even while the VT is not drawn."""
@@ -27,10 +29,13 @@ class VtText(NamedTuple):
         name = vt or ""
         cells = Path(f"/dev/vcsa{name}").read_bytes()
         height, _, x, y = cells[:4]
+        if height == _MOST_IN_HEADER:
+            with opened_vt(vt, os.O_WRONLY) as fd:
+                height = os.get_terminal_size(fd).lines
         text = cells[4 + (sys.byteorder == "big") :: 2].decode("cp437")
         with suppress(OSError):  # only a VT in UTF-8 mode has this
             text = Path(f"/dev/vcsu{name}").read_bytes().decode(f"utf-32-{sys.byteorder[0]}e", "replace")
-        width = len(text) // height  # the header's own figure stops at 255
+        width = len(text) // height
         printable = "".join(character if character.isprintable() else " " for character in text)
         return cls([printable[at : at + width].rstrip() for at in range(0, width * height, width)], x, y)
 
