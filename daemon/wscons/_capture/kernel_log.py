@@ -11,6 +11,7 @@ from typing import NamedTuple
 from wscons._errors import UserError, cause
 from wscons._logfile.records import kernel_line
 from wscons._os.loop import READABLE, Loop
+from wscons._os.textfiles import read_text
 
 _TIME_SLICE = 0.004
 _ESCAPED = re.compile(rb"\\x(0a|09|5c|[89a-f][0-9a-f])")  # other controls stay spelt out, and harmless
@@ -52,7 +53,9 @@ class KernelLog:
         try:
             self._fd = os.open("/dev/kmsg", os.O_RDONLY | os.O_NONBLOCK)
         except OSError as error:
-            raise UserError(f"cannot read /dev/kmsg: {cause(error)}", "run as root, or leave out --capture") from None
+            is_off = read_text(Path("/proc/sys/kernel/printk_devkmsg")).strip() == "off"  # even for root
+            cure = "boot without printk.devkmsg=off" if is_off else "run as root"
+            raise UserError(f"cannot read /dev/kmsg: {cause(error)}", f"{cure}, or leave out --capture") from None
         loop.watch(self._fd, READABLE, lambda _: self.read())
 
     def read(self, time_slice: float = _TIME_SLICE) -> None:
