@@ -216,10 +216,11 @@ def deflated(data):
         ("dmesg-ramoops-0", dump(LATE + PANIC) + b"\nECC: No errors detected\n", " </TASK>"),
         ("dmesg-ramoops-0", dump(LATE + PANIC)[:-4] + bytes(100), " </TA"),
         ("dmesg-ramoops-0", dump(LATE + PANIC).replace(b"late 7", b"l\xffte 7"), " </TASK>"),
+        ("dmesg-pstore_blk-0", b"Panic: Total 1 times\n" + dump(LATE + PANIC), " </TASK>"),
         ("dmesg-ramoops-0.enc.z", deflated(dump(LATE + PANIC)), " </TASK>"),
         ("dmesg-ramoops-0.enc.z", deflated(dump(LATE + PANIC) + random.Random(1).randbytes(99))[:-50], " </TASK>"),
     ],
-    ids=["callers", "ECC", "torn", "a flipped byte", "compressed", "compressed and torn"],
+    ids=["callers", "ECC", "torn", "a flipped byte", "pstore-blk", "compressed", "compressed and torn"],
 )
 def test_odd_dumps(log, pstore, name, data, last):
     record(log, LATE)

@@ -19,7 +19,8 @@ from wscons._logfile.records import SECOND
 # systemd-pstore copies a file to its archive before deleting the original, so reading in this order misses none.
 PLACES = (Path("/sys/fs/pstore"), Path("/var/lib/systemd/pstore"))
 
-_HEADER = re.compile(rb"([A-Za-z]+#[0-9]{1,9}) Part([0-9]{1,9})\n")
+# pstore-blk and mtdpstore put a line of their own before a dump that is not compressed.
+_HEADER = re.compile(rb"(?:[A-Za-z]+: Total [0-9]{1,9} times\n)?([A-Za-z]+#[0-9]{1,9}) Part([0-9]{1,9})\n")
 # The priority, the time, with CONFIG_PRINTK_CALLER the task or processor, and the text.
 _LINE = re.compile(rb"^<([0-9]{1,4})>\[ *([0-9]{1,9})\.([0-9]{6})\](?:\[ *[TC][0-9]+\])? (.{0,4096})", re.MULTILINE)
 _CONTROL = re.compile(rb"[\0-\x08\x0b-\x1f\x7f]")
