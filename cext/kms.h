@@ -1,5 +1,5 @@
 /* The part of the kernel's DRM interface that we use. Debian 12 ships its header only with libdrm.
- * All but drm_version are the same size everywhere: pointers travel as 64-bit numbers. */
+ * The fields have the kernel's own widths and order, so each architecture pads them as it pads the kernel's. */
 #pragma once
 #include <stdint.h>
 #include <sys/ioctl.h>
