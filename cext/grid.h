@@ -117,9 +117,12 @@ typedef struct {
     ws_cell *storage;
 } ws_page;
 
+typedef struct ws_block ws_block;
+
 /* The scrollback. */
 typedef struct {
-    uint8_t **rows; /* a ring of packed rows */
+    ws_block *oldest, *newest; /* a list, in which the packed rows lie end to end */
+    uint8_t **rows;            /* a ring of where each starts */
     int limit, count, next;
     int64_t total; /* rows that have ever scrolled off, so that a row's number lasts */
     ws_line unpacked;
@@ -226,7 +229,7 @@ const ws_line *ws_grid_line(ws_grid *grid, int y);
 bool ws_grid_is_sound(const ws_grid *grid);
 void ws_apply(ws_grid *grid, int primitive, int first, int second);
 int ws_width(uint32_t code);
-/* Gives the system the free pages that lie between blocks in use, such as the scrollback's rows. */
+/* Gives the system the free pages that lie between blocks in use, which free() keeps. */
 void ws_trim_heap(void);
 
 /* Empties the scrollback, and lets it keep this many rows from now on. */

@@ -7,7 +7,6 @@
 
 /* After this come the characters, and then where each style starts, and what it is. */
 typedef struct {
-    uint16_t room; /* in bytes, so that a new row can mostly take over an old one's memory */
     uint16_t count, styles;
     uint8_t character_size; /* 1, 2 or 8: what the largest needs */
     bool wrapped;
@@ -15,22 +14,48 @@ typedef struct {
     uint8_t data[];
 } packed_row;
 
-enum { STYLE_SIZE = sizeof(uint16_t) + sizeof(uint64_t), ROOM_UNIT = 32, SLACK = 160 };
+enum { STYLE_SIZE = sizeof(uint16_t) + sizeof(uint64_t), BLOCK_SIZE = 32 * 1024 };
+_Static_assert(sizeof(packed_row) + WS_MAX_SIDE * (8 + STYLE_SIZE) <= BLOCK_SIZE, "any row fits in a block");
+
+/* Rows leave in the order that they came, so blocks of one size hold them with no gaps and few calls of malloc(). */
+struct ws_block {
+    ws_block *next;
+    int64_t first_row; /* counted as the history's `total` is */
+    size_t used;
+    uint8_t data[BLOCK_SIZE + GROUP]; /* pack_characters() writes whole groups */
+};
 
 typedef uint16_t wide_group __attribute__((vector_size(2 * GROUP)));
 typedef uint8_t narrow_group __attribute__((vector_size(GROUP)));
 
-/* NULL if memory is short, and then the row is kept as an empty one. */
-static packed_row *make_room(uint8_t **slot, size_t size)
+static void drop_block(ws_history *history)
 {
-    packed_row *row = (packed_row *)*slot;
-    if (!row || size > row->room || size + SLACK < row->room) {
-        size_t room = (size / ROOM_UNIT + 1) * ROOM_UNIT;
-        free(row);
-        if ((row = malloc(sizeof *row + room)))
-            row->room = (uint16_t)room;
-        *slot = (uint8_t *)row;
-    }
+    ws_block *oldest = history->oldest;
+    history->oldest = oldest->next;
+    free(oldest);
+}
+
+static bool add_block(ws_history *history)
+{
+    while (history->oldest != history->newest && history->oldest->next->first_row <= history->total - history->count)
+        drop_block(history);
+    ws_block *block = malloc(sizeof *block);
+    if (!block)
+        return false;
+    block->next = NULL, block->first_row = history->total, block->used = 0;
+    *(history->newest ? &history->newest->next : &history->oldest) = block;
+    history->newest = block;
+    return true;
+}
+
+/* NULL if memory is short, and then the row is kept as an empty one. */
+static packed_row *make_room(ws_history *history, size_t data_size)
+{
+    size_t size = offsetof(packed_row, data) + data_size;
+    if ((!history->newest || history->newest->used + size > BLOCK_SIZE) && !add_block(history))
+        return NULL;
+    packed_row *row = (packed_row *)(history->newest->data + history->newest->used);
+    history->newest->used += size + size % _Alignof(packed_row);
     return row;
 }
 
@@ -57,21 +82,22 @@ static uint8_t *pack_characters(uint8_t *restrict to, const ws_line *line, const
     return to + size * count;
 }
 
-static void pack(const ws_line *line, uint8_t **slot)
+static packed_row *pack(ws_history *history, const ws_line *line)
 {
     uint16_t codes[WS_MAX_SIDE], starts[WS_MAX_SIDE];
     size_t count = (size_t)line->used, styles;
     uint64_t bits = ws_loops.split(line->cells, count, codes, starts, &styles);
     size_t size = bits <= UINT8_MAX ? 1 : bits <= UINT16_MAX ? 2 : 8;
-    packed_row *row = make_room(slot, size * count + STYLE_SIZE * styles);
+    packed_row *row = make_room(history, size * count + STYLE_SIZE * styles);
     if (!row)
-        return;
-    *row = (packed_row){row->room, (uint16_t)count, (uint16_t)styles, (uint8_t)size, line->wrapped, line->marks};
+        return NULL;
+    *row = (packed_row){(uint16_t)count, (uint16_t)styles, (uint8_t)size, line->wrapped, line->marks};
     uint8_t *to = pack_characters(row->data, line, codes, size);
     for (size_t i = 0; i < styles; i++) {
         to = put(to, &starts[i], sizeof *starts);
         to = put(to, &(uint64_t){look(line->cells[starts[i]])}, sizeof(uint64_t));
     }
+    return row;
 }
 
 static uint64_t number_at(const uint8_t *from, size_t size)
@@ -104,16 +130,12 @@ static void unpack(const packed_row *row, ws_line *line)
 
 void ws_history_push(ws_history *history, const ws_line *line)
 {
+    if (history->limit) {
+        history->rows[history->next] = (uint8_t *)pack(history, line);
+        history->next = history->next + 1 < history->limit ? history->next + 1 : 0;
+        history->count = min(history->count + 1, history->limit);
+    }
     history->total++;
-    if (!history->limit)
-        return;
-    pack(line, &history->rows[history->next]);
-    history->next = history->next + 1 < history->limit ? history->next + 1 : 0;
-    /* The oldest rows left the cache long ago. A prefetch may name any address. */
-    uintptr_t soon = (uintptr_t)history->rows[min(history->next + 3, history->limit - 1)];
-    for (uintptr_t offset = 0; offset <= 128; offset += 64)
-        __builtin_prefetch((void *)(soon + offset), 1);
-    history->count = min(history->count + 1, history->limit);
 }
 
 static packed_row *row_at(const ws_history *history, int rows_back)
@@ -143,11 +165,9 @@ void ws_history_sweep(ws_history *history, ws_sweeper *replace, void *context)
 
 void ws_history_clear(ws_history *history)
 {
-    /* The ring fills from its start, so these are all the rows. */
-    for (int i = 0; i < history->count; i++) {
-        free(history->rows[i]);
-        history->rows[i] = NULL;
-    }
+    while (history->oldest)
+        drop_block(history);
+    history->newest = NULL;
     history->count = history->next = 0;
 }
 

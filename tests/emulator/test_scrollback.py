@@ -72,6 +72,17 @@ def test_no_character_is_lost_or_overwritten_through_many_sizes():
     assert "".join(scrollback_lines(screen.terminal) + screen.state["lines"]) == written
 
 
+@pytest.mark.parametrize("limit", [1, 7, 300])
+def test_rows_of_every_size_come_back_while_their_memory_is_used_again(limit):
+    chooser, screen, left = Random(limit), screen_with(limit, size=(1024, 1)), []
+    grid, pairs = screen.terminal.grid, ["ab", "aж", "⟦31ma⟦32mb", "⟦31m𝐚⟦32m𝐛"]
+    with watching_scrolled_rows(grid, left.append):
+        for _ in range(20):
+            for _ in range(50):
+                screen.feed(chooser.choice(pairs) * chooser.choice([0, 3, 40, 511]) + "x⟦m\r\n")
+            assert [row_bytes(grid, y) for y in range(-grid.history.count, 0)] == left[-limit:]
+
+
 @pytest.mark.parametrize("dialect", CELL_DIALECTS)
 def test_every_cell_comes_back_as_it_left(dialect):
     screen, left = screen_with(500, dialect=dialect, encoding="utf-8"), []
