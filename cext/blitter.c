@@ -8,11 +8,13 @@
 
 /* The strip is small enough for the processor's nearest caches. */
 enum { STRIP_PIXELS = 8192, CACHE_LINE = 64, LINE_PIXELS = CACHE_LINE / sizeof(uint32_t) };
+enum { BLEND_LIMIT = 1024, BLENDED_PIXELS = 256 * 1024 };
 
 void ws_blitter_invalidate(ws_blitter *blitter)
 {
     memset(blitter->shown, 0xff, (size_t)(blitter->cols * blitter->rows) * sizeof(ws_cell));
     memset(blitter->known_colours, 0xff, sizeof blitter->known_colours);
+    ws_forget_blends(blitter);
     blitter->shown_flags = WS_WIDE | WS_BOLD | WS_ITALIC | WS_STRIKE | WS_OVERLINE;
     blitter->shown_flags |= blitter->underline_as_colour ? 0 : WS_UNDERLINE;
     blitter->border_due = true;
@@ -32,6 +34,7 @@ ws_blitter *ws_blitter_new(ws_surface *surface, int cell_width, int cell_height)
                         (size_t)(cell_width * cell_height);
     int strip_cells = max(2, STRIP_PIXELS / (cell_width * cell_height));
     int strip_width = (strip_cells * cell_width + LINE_PIXELS - 1) / LINE_PIXELS * LINE_PIXELS;
+    int blend_slots = clamp(BLENDED_PIXELS / (cell_width * cell_height), 1, BLEND_LIMIT);
     *blitter = (ws_blitter){
         .surface = surface,
         .cell_width = cell_width,
@@ -44,8 +47,12 @@ ws_blitter *ws_blitter_new(ws_surface *surface, int cell_width, int cell_height)
         .glyphs = calloc(GLYPH_SLOTS, sizeof(ws_glyph)),
         .atlas = malloc(atlas_size),
         .atlas_size = (uint32_t)atlas_size,
+        .blends = calloc((size_t)blend_slots, sizeof(ws_blend)),
+        .blended = malloc((size_t)(blend_slots * cell_width * cell_height) * sizeof(uint32_t)),
+        .blend_slots = blend_slots,
     };
-    if (!blitter->shown || !blitter->row || !blitter->strip || !blitter->glyphs || !blitter->atlas) {
+    if (!blitter->shown || !blitter->row || !blitter->strip || !blitter->glyphs || !blitter->atlas ||
+        !blitter->blends || !blitter->blended) {
         ws_blitter_free(blitter);
         return NULL;
     }
@@ -59,6 +66,8 @@ void ws_blitter_free(ws_blitter *blitter)
     free(blitter->strip);
     free(blitter->glyphs);
     free(blitter->atlas);
+    free(blitter->blends);
+    free(blitter->blended);
     free(blitter);
 }
 

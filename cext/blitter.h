@@ -35,6 +35,12 @@ typedef struct {
     ws_shade ink, paper;
 } ws_colours;
 
+/* An anti-aliased glyph in two colours. */
+typedef struct {
+    uint32_t address; /* the glyph's; 0 marks a free slot */
+    ws_shade ink, paper;
+} ws_blend;
+
 typedef struct {
     /* Python sets these, and calls ws_blitter_invalidate() when it changes them. */
     uint32_t palette[WS_PALETTE_SIZE]; /* 0xRRGGBB */
@@ -70,6 +76,10 @@ typedef struct {
     ws_glyph *glyphs; /* a hash table, emptied when the atlas is full */
     uint8_t *atlas;   /* a byte of coverage for each pixel */
     uint32_t atlas_used, atlas_size;
+
+    ws_blend *blends;  /* those lately drawn, each in the one slot that its hash gives */
+    uint32_t *blended; /* a narrow cell's pixels for each slot */
+    int blend_slots;
 } ws_blitter;
 
 /* NULL if not one cell fits, or memory is short. The surface must outlive it. */

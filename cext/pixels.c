@@ -4,9 +4,11 @@
 #include <string.h>
 #include <sys/mman.h>
 
-#include "internal.h"
+#include "vectors.h"
 
 enum { RUN = 512 }; /* pixels gathered for one write */
+
+typedef uint32_t quad __attribute__((vector_size(4 * sizeof(uint32_t))));
 
 static ws_surface *volatile being_written;
 static struct sigaction usual_action;
@@ -68,12 +70,17 @@ static uint32_t pack_channel(ws_channel channel, uint32_t value)
     return ((value & 0xff) * 0x101 >> (16 - channel.length)) << channel.offset;
 }
 
+static inline uint32_t pack_channels(const ws_surface *surface, uint32_t rgb)
+{
+    return pack_channel(surface->red, rgb >> 16) | pack_channel(surface->green, rgb >> 8) |
+           pack_channel(surface->blue, rgb) | pack_channel(surface->alpha, 0xff);
+}
+
 uint32_t ws_pack_colour(ws_surface *surface, uint32_t rgb)
 {
     rgb = as_shown(surface, rgb);
     if (surface->bits_per_pixel > 8)
-        return pack_channel(surface->red, rgb >> 16) | pack_channel(surface->green, rgb >> 8) |
-               pack_channel(surface->blue, rgb) | pack_channel(surface->alpha, 0xff);
+        return pack_channels(surface, rgb);
     uint64_t key = rgb | WS_RGB, *match = &surface->matches[rgb * 0x9e3779b1u >> 22];
     if (*match >> 8 != key)
         *match = key << 8 | nearest(surface, rgb, WS_RGB);
@@ -114,7 +121,7 @@ static inline void store_run(const ws_surface *surface, int x, int y, const uint
     switch (bits) {
     case 32: memcpy(to, pixels, (size_t)count * 4); return;
     case 24: store_narrow(to, pixels, count, 3); return;
-    case 16: store_narrow(to, pixels, count, 2); return;
+    case 16: ws_loops.narrow(to, pixels, count); return;
     case 8: store_narrow(to, pixels, count, 1); return;
     }
     uint8_t *copy = surface->shadow + (to - surface->memory);
@@ -140,6 +147,51 @@ static inline const uint32_t *gather(uint32_t *restrict to, const uint32_t *from
     return to;
 }
 
+static void store_rows(const ws_surface *surface, ws_box box, const uint32_t *pixels, ptrdiff_t across, ptrdiff_t down)
+{
+    for (int y = box.top; y < box.bottom; y++) {
+        for (int x = box.left; x < box.right; x += RUN) {
+            const uint32_t *from = pixels + (y - box.top) * down + (x - box.left) * across;
+            uint32_t gathered[RUN];
+            int count = min(RUN, box.right - x);
+            store_run(surface, x, y, across == 1 ? from : gather(gathered, from, across, count), count);
+        }
+    }
+}
+
+/* Compilers make one instruction of each. */
+static inline quad zip_low(quad a, quad b) { return (quad){a[0], b[0], a[1], b[1]}; }
+static inline quad zip_high(quad a, quad b) { return (quad){a[2], b[2], a[3], b[3]}; }
+
+static inline void transpose_square(uint8_t *to, ptrdiff_t stride, const uint32_t *from, ptrdiff_t across)
+{
+    quad columns[4];
+    for (int x = 0; x < 4; x++)
+        memcpy(&columns[x], from + x * across, sizeof(quad));
+    quad a = zip_low(columns[0], columns[2]), b = zip_low(columns[1], columns[3]);
+    quad c = zip_high(columns[0], columns[2]), d = zip_high(columns[1], columns[3]);
+    quad rows[4] = {zip_low(a, b), zip_high(a, b), zip_low(c, d), zip_high(c, d)};
+    for (int y = 0; y < 4; y++)
+        memcpy(to + y * stride, &rows[y], sizeof(quad));
+}
+
+/* For 32 bits, where `down` is 1 or -1. In squares of four, the last of which may overlap the one before. */
+static void store_sideways(const ws_surface *surface, ws_box box, const uint32_t *pixels, ptrdiff_t across,
+                           ptrdiff_t down)
+{
+    int width = box.right - box.left, height = box.bottom - box.top, first = down > 0 ? 0 : height - 1;
+    uint8_t *to = surface->memory + row_start(surface, box.top + first) + 4 * (surface->left + box.left);
+    ptrdiff_t stride = down * surface->stride;
+    pixels -= first;
+    for (int y = 0; y < height; y += 4) {
+        ptrdiff_t top = min(y, height - 4);
+        for (int x = 0; x < width; x += 4) {
+            ptrdiff_t left = min(x, width - 4);
+            transpose_square(to + top * stride + 4 * left, stride, pixels + top + left * across, across);
+        }
+    }
+}
+
 void ws_store(ws_surface *surface, ws_box box, const uint32_t *pixels, ptrdiff_t across, ptrdiff_t down)
 {
     if (box.left >= box.right || box.top >= box.bottom)
@@ -152,15 +204,9 @@ void ws_store(ws_surface *surface, ws_box box, const uint32_t *pixels, ptrdiff_t
         box = (ws_box){whole.bottom - box.bottom, box.left, whole.bottom - box.top, box.right};
         whole = (ws_box){0, 0, whole.bottom, whole.right};
     }
+    bool has_squares = surface->bits_per_pixel == 32 && min(box.right - box.left, box.bottom - box.top) >= 4;
     being_written = surface;
-    for (int y = box.top; y < box.bottom; y++) {
-        for (int x = box.left; x < box.right; x += RUN) {
-            const uint32_t *from = pixels + (y - box.top) * down + (x - box.left) * across;
-            uint32_t gathered[RUN];
-            int count = min(RUN, box.right - x);
-            store_run(surface, x, y, across == 1 ? from : gather(gathered, from, across, count), count);
-        }
-    }
+    (has_squares && (down == 1 || down == -1) ? store_sideways : store_rows)(surface, box, pixels, across, down);
     being_written = NULL;
     *damage = !damage->right ? box : (ws_box){min(damage->left, box.left), min(damage->top, box.top),
                                               max(damage->right, box.right), max(damage->bottom, box.bottom)};
@@ -225,12 +271,15 @@ static uint32_t pack_roughly(ws_surface *surface, uint32_t rgb)
 
 static bool is_byte_at(ws_channel channel, int offset) { return channel.length == 8 && channel.offset == offset; }
 
-void ws_pack_picture(ws_surface *surface, uint32_t *pixels, int count)
+void ws_pack_picture(ws_surface *surface, uint32_t *restrict pixels, int count)
 {
     if (surface->bits_per_pixel > 8 && !surface->monochrome && is_byte_at(surface->red, 16) &&
         is_byte_at(surface->green, 8) && is_byte_at(surface->blue, 0))
         for (uint32_t opaque = pack_channel(surface->alpha, 0xff); count--; pixels++)
             *pixels |= opaque;
+    else if (surface->bits_per_pixel > 8 && !surface->monochrome)
+        for (int i = 0; i < count; i++)
+            pixels[i] = pack_channels(surface, pixels[i]);
     else
         for (; count--; pixels++)
             *pixels = pack_roughly(surface, *pixels);

@@ -18,10 +18,16 @@ static ws_glyph *glyph_slot(const ws_blitter *blitter, ws_glyph key)
     }
 }
 
+void ws_forget_blends(ws_blitter *blitter)
+{
+    memset(blitter->blends, 0, (size_t)blitter->blend_slots * sizeof(ws_blend));
+}
+
 void ws_forget_glyphs(ws_blitter *blitter)
 {
     memset(blitter->glyphs, 0, GLYPH_SLOTS * sizeof(ws_glyph));
     blitter->atlas_used = 0;
+    ws_forget_blends(blitter);
 }
 
 bool ws_blitter_add_glyph(ws_blitter *blitter, const uint8_t *coverage, size_t length)
@@ -46,6 +52,8 @@ static uint32_t resolve(const ws_blitter *blitter, uint32_t colour, int default_
 {
     return colour & WS_RGB ? colour & 0xffffff : blitter->palette[colour ? (int)(colour & 0xff) : default_index];
 }
+
+static inline bool same_shade(ws_shade a, ws_shade b) { return a.rgb == b.rgb && a.pixel == b.pixel; }
 
 static ws_shade ink_on(const ws_blitter *blitter, uint32_t rgb, uint32_t paper)
 {
@@ -96,23 +104,6 @@ static void draw_cursor_line(const ws_blitter *blitter, uint32_t *to, int width,
     for (int y = is_bar ? 0 : height - thickness; y < height; y++)
         for (int x = 0; x < (is_bar ? min(thickness, width) : width); x++)
             to[y * blitter->strip_width + x] = pixel;
-}
-
-static bool is_a_byte(ws_channel channel) { return channel.length == 8 && channel.offset % 8 == 0; }
-
-static void draw_soft_glyph(const ws_blitter *blitter, uint32_t *to, ws_stamp stamp, ws_colours pair)
-{
-    ws_surface *surface = blitter->surface;
-    if (surface->bits_per_pixel > 8 && !surface->monochrome && is_a_byte(surface->red) && is_a_byte(surface->green) &&
-        is_a_byte(surface->blue)) {
-        ws_loops.blend(to, blitter->strip_width, &stamp);
-        return;
-    }
-    ws_loops.expand(to, blitter->strip_width, &stamp);
-    for (int y = 0; y < stamp.height; y++, to += blitter->strip_width, stamp.coverage += stamp.width)
-        for (int x = 0; x < stamp.width; x++)
-            if (stamp.coverage[x] % 255)
-                to[x] = ws_pack_colour(surface, mix(pair.ink.rgb, pair.paper.rgb, stamp.coverage[x]));
 }
 
 /* NULL, and `wanted` is set, if it is not at hand. */
@@ -207,13 +198,64 @@ static bool draw_layers(ws_blitter *blitter, patch to, ws_cell cell, ws_glyph gl
     return true;
 }
 
+static bool is_a_byte(ws_channel channel) { return channel.length == 8 && channel.offset % 8 == 0; }
+
+static void blend(ws_surface *surface, patch to, const uint8_t *coverage, const ws_colours *pair)
+{
+    ws_stamp stamp = {coverage, to.width, to.height, pair->ink.pixel, pair->paper.pixel};
+    if (surface->bits_per_pixel <= 8 || surface->monochrome) {
+        ws_loops.expand(to.corner, to.pitch, &stamp);
+        for (int y = 0; y < to.height; y++, to.corner += to.pitch, coverage += to.width)
+            for (int x = 0; x < to.width; x++)
+                if (coverage[x] % 255)
+                    to.corner[x] = ws_pack_colour(surface, mix(pair->ink.rgb, pair->paper.rgb, coverage[x]));
+    } else if (is_a_byte(surface->red) && is_a_byte(surface->green) && is_a_byte(surface->blue)) {
+        ws_loops.blend(to.corner, to.pitch, &stamp);
+    } else {
+        stamp.ink = pair->ink.rgb, stamp.paper = pair->paper.rgb;
+        ws_loops.blend(to.corner, to.pitch, &stamp);
+        pack_patch(surface, to, *pair);
+    }
+}
+
+/* Text repeats a few glyphs in a few colours, and copying is much quicker than blending. For a narrow glyph. */
+static inline const uint32_t *blended(ws_blitter *blitter, uint32_t address, const ws_colours *pair)
+{
+    uint64_t hash = (address + ((uint64_t)pair->ink.rgb << 16) + ((uint64_t)pair->paper.rgb << 40)) * GOLDEN_RATIO;
+    size_t slot = (size_t)((hash >> 32) * (uint32_t)blitter->blend_slots >> 32);
+    int width = blitter->cell_width, height = blitter->cell_height;
+    uint32_t *pixels = blitter->blended + slot * (size_t)(width * height);
+    ws_blend *known = &blitter->blends[slot];
+    if (known->address != address || !same_shade(known->ink, pair->ink) || !same_shade(known->paper, pair->paper)) {
+        *known = (ws_blend){address, pair->ink, pair->paper};
+        blend(blitter->surface, (patch){pixels, width, height, width}, blitter->atlas + address - 1, pair);
+    }
+    return pixels;
+}
+
+/* In columns of `step` pixels, the last of which may overlap the one before. */
+static inline void copy_columns(patch to, const uint32_t *pixels, int step)
+{
+    for (int x = 0; x < to.width; x += step) {
+        const uint32_t *from = pixels + min(x, to.width - step);
+        uint32_t *row = to.corner + (from - pixels);
+#pragma GCC unroll 4
+        for (int y = 0; y < to.height; y++, row += to.pitch, from += to.width)
+            memcpy(row, from, (size_t)step * sizeof *row);
+    }
+}
+
 static inline void draw_glyph(ws_blitter *blitter, patch to, const ws_glyph *glyph, const ws_colours *pair)
 {
     ws_stamp stamp = {blitter->atlas + glyph->address - 1, to.width, to.height, pair->ink.pixel, pair->paper.pixel};
-    if (glyph->is_soft && blitter->surface->bits_per_pixel >= 8) /* fewer colours would only give fringes */
-        draw_soft_glyph(blitter, to.corner, stamp, *pair);
-    else
+    if (!glyph->is_soft || blitter->surface->bits_per_pixel < 8) /* fewer colours would only give fringes */
         ws_loops.expand(to.corner, to.pitch, &stamp);
+    else if (glyph->flags & WS_WIDE)
+        blend(blitter->surface, to, stamp.coverage, pair);
+    else if (to.width >= 8)
+        copy_columns(to, blended(blitter, glyph->address, pair), 8);
+    else
+        copy_columns(to, blended(blitter, glyph->address, pair), to.width);
 }
 
 static inline patch patch_at(const ws_blitter *blitter, int column, uint32_t flags)

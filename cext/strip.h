@@ -13,3 +13,4 @@ static inline bool same_cell(ws_cell a, ws_cell b) { return a.text == b.text && 
  * has it, or at one whose glyph is not at hand, which sets `wanted`. */
 int ws_draw_strip(ws_blitter *blitter, const ws_cell *cells, const ws_cell *shown, int count);
 void ws_forget_glyphs(ws_blitter *blitter);
+void ws_forget_blends(ws_blitter *blitter);

@@ -50,7 +50,7 @@ ws_vectors ws_loops;
 const char *ws_use_vectors(bool wanted)
 {
     static const ws_vectors portable = {"portable", skip_graphics, spread, split,
-                                        ws_expand_portably, ws_blend_portably};
+                                        ws_expand_portably, ws_blend_portably, narrow};
     const ws_vectors *best = ws_avx2() ? ws_avx2() : ws_neon();
     ws_loops = wanted && best ? *best : portable;
     return ws_loops.name;

@@ -1,5 +1,7 @@
 /* The inner loops that gain from vector instructions. Every set gives the same results as the portable one. */
 #pragma once
+#include <string.h>
+
 #include "internal.h"
 
 static inline bool is_ascii_graphic(uint8_t byte) { return byte >= 0x20 && byte < 0x7f; }
@@ -35,6 +37,8 @@ typedef struct {
     void (*expand)(uint32_t *to, int pitch, const ws_stamp *stamp);
     /* Mixes each byte of ink and paper by the coverage. */
     void (*blend)(uint32_t *to, int pitch, const ws_stamp *stamp);
+    /* Stores pixels of 16 bits. */
+    void (*narrow)(uint8_t *to, const uint32_t *pixels, int count);
 } ws_vectors;
 
 /* The best that this processor has, unless ws_use_vectors() said otherwise. */
@@ -74,6 +78,12 @@ static inline const uint8_t *skip_graphics(const uint8_t *at, const uint8_t *end
     while (at < end && is_ascii_graphic(*at))
         at++;
     return at;
+}
+
+static inline void narrow(uint8_t *restrict to, const uint32_t *pixels, int count)
+{
+    for (int i = 0; i < count; i++, to += sizeof(uint16_t))
+        memcpy(to, &(uint16_t){(uint16_t)pixels[i]}, sizeof(uint16_t));
 }
 
 static inline void spread(ws_cell *restrict cells, const uint8_t *bytes, size_t count, uint64_t style)

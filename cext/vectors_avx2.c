@@ -3,7 +3,6 @@
 
 #ifdef __x86_64__
 #include <immintrin.h>
-#include <string.h>
 
 #define AVX2 __attribute__((target("avx2")))
 
@@ -134,9 +133,20 @@ AVX2 static void blend_avx2(uint32_t *to, int pitch, const ws_stamp *stamp)
         draw(to, pitch, *stamp, true);
 }
 
+AVX2 static void narrow_avx2(uint8_t *to, const uint32_t *pixels, int count)
+{
+    for (; count >= 16; count -= 16, pixels += 16, to += sizeof(__m256i)) {
+        __m256i first = _mm256_loadu_si256((const void *)pixels);
+        __m256i second = _mm256_loadu_si256((const void *)(pixels + 8));
+        store(to, _mm256_permute4x64_epi64(_mm256_packus_epi32(first, second), _MM_SHUFFLE(3, 1, 2, 0)));
+    }
+    narrow(to, pixels, count);
+}
+
 const ws_vectors *ws_avx2(void)
 {
-    static const ws_vectors loops = {"AVX2", skip_graphics_avx2, spread_avx2, split_avx2, expand_avx2, blend_avx2};
+    static const ws_vectors loops = {"AVX2", skip_graphics_avx2, spread_avx2, split_avx2,
+                                     expand_avx2, blend_avx2, narrow_avx2};
     __builtin_cpu_init();
     return __builtin_cpu_supports("avx2") ? &loops : NULL;
 }

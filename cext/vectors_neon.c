@@ -121,13 +121,21 @@ static void blend_neon(uint32_t *to, int pitch, const ws_stamp *stamp)
         draw(to, pitch, *stamp, true);
 }
 
+static void narrow_neon(uint8_t *to, const uint32_t *pixels, int count)
+{
+    for (; count >= 8; count -= 8, pixels += 8, to += sizeof(uint16x8_t))
+        vst1q_u8(to, vreinterpretq_u8_u16(vld2q_u16((const uint16_t *)pixels).val[0]));
+    narrow(to, pixels, count);
+}
+
 #ifdef NEON_IS_OPTIONAL
 #pragma GCC pop_options
 #endif
 
 const ws_vectors *ws_neon(void)
 {
-    static const ws_vectors loops = {"NEON", skip_graphics_neon, spread_neon, split_neon, expand_neon, blend_neon};
+    static const ws_vectors loops = {"NEON", skip_graphics_neon, spread_neon, split_neon,
+                                     expand_neon, blend_neon, narrow_neon};
 #ifdef NEON_IS_OPTIONAL
     if (!(getauxval(AT_HWCAP) & HWCAP_ARM_NEON))
         return NULL;

@@ -14,19 +14,19 @@ from wscons._display.surface import Layout, Surface
 from wscons._fonts import load_typeface
 
 FULL_HD, UHD = (1920, 1080), (3840, 2160)
-# Pixels, depth, rotation, font, and whether every cell has colours of its own.
-TARGETED = {
-    "1920×1080, 32 bits, 8×16": (FULL_HD, 32, 0, ("builtin", 16), False),
-    "The same, in 64 pairs of colours": (FULL_HD, 32, 0, ("builtin", 16), True),
-}
-OTHERS = {
-    "3840×2160, 8×16": (UHD, 32, 0, ("builtin", 16), False),
-    "3840×2160, 16×32": (UHD, 32, 0, ("builtin", 32), False),
-    "16 bits": (FULL_HD, 16, 0, ("builtin", 16), False),
-    "Rotated by 90°": (FULL_HD, 32, 90, ("builtin", 16), False),
-    "Rotated by 180°": (FULL_HD, 32, 180, ("builtin", 16), False),
-    "Anti-aliased (DejaVu Sans Mono, 16 high)": (FULL_HD, 32, 0, ("DejaVu Sans Mono", 16), False),
-    "Anti-aliased, 16 bits": (FULL_HD, 16, 0, ("DejaVu Sans Mono", 16), False),
+BUILTIN, SMOOTH = ("builtin", 16), ("DejaVu Sans Mono", 16)
+# The target, then pixels, depth, rotation, font, and whether every cell has colours of its own.
+CASES = {
+    "1920×1080, 32 bits, 8×16": (3, FULL_HD, 32, 0, BUILTIN, False),
+    "The same, in 64 pairs of colours": (3, FULL_HD, 32, 0, BUILTIN, True),
+    "3840×2160, 8×16": (None, UHD, 32, 0, BUILTIN, False),
+    "3840×2160, 16×32": (None, UHD, 32, 0, ("builtin", 32), False),
+    "16 bits": (None, FULL_HD, 16, 0, BUILTIN, False),
+    "Rotated by 90°": (3, FULL_HD, 32, 90, BUILTIN, False),
+    "Rotated by 180°": (None, FULL_HD, 32, 180, BUILTIN, False),
+    "Anti-aliased (DejaVu Sans Mono, 16 high)": (None, FULL_HD, 32, 0, SMOOTH, False),
+    "Anti-aliased, 16 bits": (6, FULL_HD, 16, 0, SMOOTH, False),
+    "Anti-aliased, 16 bits, in 64 pairs of colours": (None, FULL_HD, 16, 0, SMOOTH, True),
 }
 
 
@@ -70,8 +70,9 @@ def _measure(rounds, pixels, depth, rotation, font, coloured):
 
 
 def drawing(rounds):
-    heading("Redrawing every cell, ms", "Display", "Copying", "Redrawing", "Ratio (first two: 3× or less)", "Portable")
-    for name, case in (TARGETED | OTHERS).items():
+    heading("Redrawing every cell, ms", "Display", "Copying", "Redrawing", "Ratio", "Target", "Portable")
+    for name, (target, *case) in CASES.items():
         copying, redrawing, portable = _measure(rounds, *case)
         ratio = redrawing / copying
-        row(name, copying, redrawing, judged(f"{ratio:.1f}×", ratio <= 3 or name in OTHERS), portable)
+        verdict = judged(f"{ratio:.1f}×", not target or ratio <= target)
+        row(name, copying, redrawing, verdict, f"{target}× or less" if target else "", portable)

@@ -45,9 +45,10 @@ static uint64_t checksum(int cell_width, int depth)
     for (uint32_t byte = 0x20; byte < 0x7f; byte++)
         grid->charmap[byte] = byte;
 
-    int width = COLS * cell_width, height = ROWS * CELL_HEIGHT, bits = depth == 16 ? 5 : 8;
+    int across = COLS * cell_width, down = ROWS * CELL_HEIGHT, bits = depth == 16 ? 5 : 8;
+    int rotation = cell_width % 4 * 90, width = rotation % 180 ? down : across, height = rotation % 180 ? across : down;
     ws_surface surface = {.width = width, .height = height, .stride = width * depth / 8, .bits_per_pixel = depth,
-                          .red = {2 * bits, bits}, .green = {bits, bits}, .blue = {0, bits}};
+                          .red = {2 * bits, bits}, .green = {bits, bits}, .blue = {0, bits}, .rotation = rotation};
     surface.memory = calloc(surface.size = (size_t)(surface.stride * height), 1);
     ws_blitter *blitter = ws_blitter_new(&surface, cell_width, CELL_HEIGHT);
     for (uint32_t i = 0; i < WS_PALETTE_SIZE; i++)
