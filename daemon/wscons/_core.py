@@ -132,6 +132,10 @@ def c_text(characters: Any) -> str:
     return str(ffi.string(characters).decode(errors="replace"))
 
 
+def lock_on_fault(addresses: range) -> bool:
+    return lib.mlock2(ffi.cast("void *", addresses.start), len(addresses), lib.MLOCK_ONFAULT) == 0
+
+
 def set_timer(fd: int, flags: int, seconds: int) -> None:
     checked(lib.timerfd_settime(fd, flags, ffi.new("struct itimerspec *", {"it_value": {"tv_sec": seconds}}), ffi.NULL))
 

@@ -1,19 +1,10 @@
-"""The logger, and the two places that its messages go: standard error, and the screen for warnings."""
+"""The logger, and the way from its warnings to the screen. `_os/stderr.py` has the way to standard error."""
 
 import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 log = logging.getLogger("wscons")
-
-
-class Stderr(logging.StreamHandler):  # type: ignore[type-arg]
-    def __init__(self, program: str) -> None:
-        super().__init__()
-        self.setFormatter(logging.Formatter(f"{program}: %(message)s"))
-
-    def handleError(self, record: logging.LogRecord) -> None:
-        """Nobody may be reading standard error any more, which is no reason to stop."""
 
 
 class _Warnings(logging.Handler):

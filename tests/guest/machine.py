@@ -5,7 +5,7 @@ import shlex
 import socket
 import subprocess
 import time
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, contextmanager, suppress
 
 from PIL import Image
 from qemu.qmp.legacy import QEMUMonitorProtocol
@@ -146,6 +146,18 @@ class Machine:
 
     def qmp(self, command, **arguments):
         return self._qmp.cmd(command, **arguments)
+
+    @contextmanager
+    def disk_stalled(self):
+        """The root disk takes a byte a second. The agent may be waiting for it too, and so is left alone."""
+        others = dict.fromkeys(["bps_rd", "bps_wr", "iops", "iops_rd", "iops_wr"], 0)
+        self.qmp("block_set_io_throttle", device="virtio0", bps=1, **others)
+        self._has_agent = False
+        try:
+            yield
+        finally:
+            self.qmp("block_set_io_throttle", device="virtio0", bps=0, **others)
+            self._has_agent = True
 
     def _change_keys(self, changes):
         """In one message, or a key would repeat whenever this process is held up between its press and its release."""

@@ -3,6 +3,7 @@
 from wscons._calls.server import Answer, Request
 from wscons._console.virtual import VirtualConsole
 from wscons._fonts.fontfile import read_font_file
+from wscons._os import disk
 from wscons._screen.fonts import Fonts, FontSource
 
 _UNNAMED = "(unnamed)"
@@ -14,6 +15,7 @@ class FontCalls:
 
     def load(self, request: Request, console: VirtualConsole) -> Answer:
         name, size = request.optional("name", str), request.optional("size", int)
+        disk.require()
         if request.fds:
             name = name or _UNNAMED
             self._fonts.load(FontSource(name, read_font_file(name, request.fd)), size)

@@ -17,6 +17,7 @@ from wscons._control import paths
 from wscons._errors import UserError
 from wscons._logfile.records import Output
 from wscons._os.loop import Loop
+from wscons._os.textfiles import replace_text
 from wscons._prompts.vt_text import VtText
 from wscons._recording.recorder import Recorder, current_boot_id
 
@@ -37,10 +38,9 @@ class Cursor:
 
     def move_to(self, value: int) -> None:
         """In one step, since a daemon that found half a file would show the whole boot again."""
-        self.value, draft = value, self._file.with_suffix(".new")
+        self.value = value
         with suppress(OSError):
-            draft.write_text(json.dumps([self._boot, value]))
-            draft.replace(self._file)
+            replace_text(self._file, json.dumps([self._boot, value]))
 
 
 def is_first_of_boot(runtime_dir: Path) -> bool:

@@ -12,8 +12,9 @@ from wscons._control import paths
 from wscons._device import libfuse
 from wscons._device.server import Server
 from wscons._errors import UserError, cause
-from wscons._log import Stderr, log
+from wscons._log import log
 from wscons._os.loop import READABLE, Loop
+from wscons._os.stderr import Stderr
 from wscons._service.manager import Manager
 
 

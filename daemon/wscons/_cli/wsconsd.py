@@ -13,7 +13,8 @@ from wscons._daemon.daemon import Daemon
 from wscons._daemon.flushing import flush
 from wscons._daemon.lifecycle import Lifecycle
 from wscons._errors import UserError
-from wscons._log import Stderr, log
+from wscons._log import log
+from wscons._os.stderr import Stderr
 from wscons._service.manager import Manager
 
 _FLUSH = "--flush"
@@ -61,16 +62,21 @@ def serve(settings: Settings) -> int:
 
 
 def _run(arguments: list[str]) -> int:
-    settings = parse_settings(arguments)
-    if _FLUSH not in takewhile("--".__ne__, arguments):
-        return serve(settings)
-    flush(settings)
-    return 0
+    log.addHandler(stderr := Stderr("wsconsd"))
+    log.setLevel("INFO")
+    try:
+        settings = parse_settings(arguments)
+        if _FLUSH not in takewhile("--".__ne__, arguments):
+            return serve(settings)
+        flush(settings)
+        return 0
+    except MemoryError:
+        raise UserError("out of memory", "end a large program, or use a smaller size or scrollback") from None
+    finally:
+        stderr.flush()
 
 
 def main() -> int:
-    log.addHandler(Stderr("wsconsd"))
-    log.setLevel("INFO")
     return common.run("wsconsd", lambda: _run(sys.argv[1:]))
 
 

@@ -33,12 +33,14 @@ from wscons._daemon.command import start_command
 from wscons._daemon.lifecycle import Lifecycle
 from wscons._daemon.reloading import Reloader
 from wscons._display.memory import stand_in
+from wscons._emulator import charsets
 from wscons._emulator.terminal import Terminal
 from wscons._errors import UserError
 from wscons._input.key_state import KeyState
 from wscons._input.keyboard import Keyboard
 from wscons._input.keymap_choice import KeymapChoice
 from wscons._log import log, warnings_to
+from wscons._os import disk
 from wscons._prompts.prompts import Prompts
 from wscons._recording.recorder import Recorder
 from wscons._recording.shutdown import ShutdownWatch
@@ -151,13 +153,20 @@ class Daemon:
         logins.start(self._handover.earlier_logins if self._handover else {})
         if settings.command:
             start_command(loop, settings.command, system, runtime_dir=folder, on_exit=lifecycle.exit)
+        self._has_user = settings.display.kind != "memory"
+        charsets.load_codecs()
+        if self._has_user:
+            seat.on_taken.append(disk.lock_code)  # libinput is loaded then
+            disk.lock_code()
         lifecycle.on_reload.append(reloader.reload_and_log)
         seat.on_taken.append(lambda: manager.tell(f"STATUS={status.summary()}"))
         manager.tell("READY=1", f"STATUS={status.summary()}")
 
     def run(self) -> int:
         """Returns the exit status."""
-        status = self._lifecycle.run()
+        # A display in memory is for scripts, which want the right picture more than a prompt one.
+        with disk.off_the_loop(self.loop, self.screen.fonts.draw_anew, gives_up=self._has_user):
+            status = self._lifecycle.run()
         for console in self.consoles:
             console.drain()
         self._attach.send_last_frames()

@@ -7,6 +7,7 @@ from wscons._errors import UserError
 from wscons._input.keyboard import Keyboard
 from wscons._input.keymap_choice import KeymapChoice
 from wscons._log import log
+from wscons._os import disk
 from wscons._screen.screen import Screen
 
 
@@ -19,6 +20,7 @@ class Reloader:
 
     def reload(self) -> list[str]:
         """Returns the settings that need a restart. A UserError leaves everything as it was."""
+        disk.require()
         old, screen, keyboard = self._settings.current, self._screen, self._keyboard
         read = old.reload() if old.reload else old
         new = reloaded(old, read)

@@ -53,6 +53,12 @@ def find_encoding(name: str) -> str:
     raise UserError(f"unknown encoding {name!r}", f"choose one of {', '.join(ENCODINGS)}")
 
 
+def load_codecs() -> None:
+    """Python would import each at its first use, which any escape sequence can bring about."""
+    for encoding in (*ENCODINGS, *UPPER_HALVES.values()):
+        codecs.lookup(encoding)
+
+
 def exists(charset: str) -> bool:
     return charset in _REPLACEMENTS or charset in UPPER_HALVES
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from wscons._fonts.bitmap import Rows, overlay
 from wscons._fonts.font import BitmapFont
 
+_DRAWINGS = Path(__file__).with_name("builtin.txt").read_bytes()  # now: it is the font that needs no disk
 _CAPITAL_TOP = 3
 _PIXEL_TO_DIGIT = str.maketrans(".#", "01")
 _COMBINING_CLASS_ABOVE = 230
@@ -61,7 +62,7 @@ def _drawn(character: str) -> Rows | None:
 @functools.cache
 def _index() -> dict[str, tuple[list[str], int]]:
     """For each drawn character, the lines of its strip and its position there."""
-    _legend, *strips = Path(__file__).with_name("builtin.txt").read_text(encoding="utf-8").split("\n\n")
+    _legend, *strips = _DRAWINGS.decode().split("\n\n")
     index = {}
     for strip in strips:
         labels, *lines = strip.splitlines()

@@ -1,12 +1,15 @@
 """Picks the size of a chosen font: the size that the user gave, or a size that is readable on the monitor."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from typing import Literal, NamedTuple
 
 from wscons._errors import UserError
 from wscons._fonts.fallbacks import Fallbacks
 from wscons._fonts.family import Family, Rendering
-from wscons._fonts.font import MAX_HEIGHT, MAX_WIDTH, USUAL_HEIGHT
+from wscons._fonts.font import MAX_HEIGHT, MAX_WIDTH, USUAL_HEIGHT, Font
 from wscons._fonts.typeface import Typeface
+from wscons._os import disk
 
 _USUAL_DPI = 100
 _USUAL_LINES = 1080
@@ -42,6 +45,11 @@ class Panel(NamedTuple):
         return min(self.width, self.height) / _USUAL_LINES
 
 
+def _until_stalled(fonts: Iterator[Font]) -> Iterator[Font]:
+    with suppress(disk.Stalled):
+        yield from fonts
+
+
 class Choice(NamedTuple):
     family: Family
     # What the size of the file that was named means.
@@ -70,10 +78,10 @@ class Choice(NamedTuple):
             font,
             cell,
             lambda bold, italic: self.family.in_style(font, bold, italic),
-            lambda wanted: (
+            lambda wanted: _until_stalled(
                 other.within(*cell[:2]).font for other in fallbacks.families(wanted, smooth_first=font.scalable)
             ),
-            lambda wanted: (other.natural.font for other in fallbacks.in_colour(wanted)),
+            lambda wanted: _until_stalled(other.natural.font for other in fallbacks.in_colour(wanted)),
         )
 
     def _prefers_own_size(self, panel: Panel) -> bool:

@@ -10,6 +10,7 @@ from wscons._fonts.family import Family
 from wscons._fonts.formats import read_fonts
 from wscons._fonts.installed import console_fonts, files_named, other_fonts
 from wscons._log import log
+from wscons._os import disk
 
 _UNIFONT = ("unifont", "unifont_upper")
 _SMOOTH = ("DejaVuSansMono",)
@@ -18,12 +19,22 @@ _EMOJI = ("NotoColorEmoji",)
 _FONTCONFIG_BYTES = 64 << 20  # an open font stays in memory, and random output has characters of every script
 
 
+def _size_of(path: str) -> int:
+    try:
+        return os.path.getsize(path)
+    except OSError:  # opening it will say why
+        return 0
+
+
 class Fallbacks:
+    """Looking for a font raises `disk.Stalled` while the disk does not answer."""
+
     def __init__(self, chosen: list[Family] | None = None, problems: Sequence[str] = ()) -> None:
         """Without `chosen`, the installed ones: each is opened when all before it lack a character."""
         self._chosen, self.problems = chosen, problems
         self._named: dict[str, Family | None] = {}
         self._opened: dict[str, Family | None] = {}
+        self._fits: dict[str, bool] = {}
         self._bytes_left = _FONTCONFIG_BYTES
 
     def families(self, character: str, *, smooth_first: bool) -> Iterator[Family]:
@@ -59,28 +70,27 @@ class Fallbacks:
                 yield family
 
     def _has_room_for(self, path: str) -> bool:
-        try:
-            size = 0 if path in self._opened else os.path.getsize(path)
-        except OSError:
-            return False
-        if has_room := size <= self._bytes_left:
-            self._bytes_left -= size
-        return has_room
+        if path not in self._fits and path not in self._opened:
+            size = disk.read(_size_of, path)
+            self._fits[path] = size <= self._bytes_left
+            self._bytes_left -= size * self._fits[path]
+        return path in self._opened or self._fits[path]
 
     @functools.cached_property
     def _paths(self) -> list[str]:
-        return other_fonts() + console_fonts()
+        return disk.read(other_fonts) + disk.read(console_fonts)
 
     @functools.cached_property
     def _candidates(self) -> list[fontconfig.Candidate]:
         """Unifont has nearly everything, and would hide the smoother fonts behind it."""
-        return [each for each in fontconfig.candidates() if not os.path.basename(each.path).startswith(_UNIFONT[0])]
+        offered = disk.read(fontconfig.candidates)
+        return [each for each in offered if not os.path.basename(each.path).startswith(_UNIFONT[0])]
 
     def _open(self, path: str) -> Family | None:
         if path not in self._opened:
-            self._opened[path] = None
             try:
-                self._opened[path] = Family(read_fonts(path), path)
+                self._opened[path] = Family(disk.read(read_fonts, path), path)
             except (UserError, MemoryError) as error:
+                self._opened[path] = None
                 log.info("%s", error)
         return self._opened[path]

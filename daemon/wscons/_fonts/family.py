@@ -1,7 +1,6 @@
 """A font with its other sizes and its bold and italic styles, which are read on demand from the same folder."""
 
 import contextlib
-import functools
 import os
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -11,6 +10,7 @@ from wscons._fonts import installed
 from wscons._fonts.font import USUAL_HEIGHT, Cell, Font
 from wscons._fonts.formats import read_fonts
 from wscons._fonts.installed import sized_name
+from wscons._os import disk
 
 _MOST_CHANGE_OF_SHAPE = 1.15
 
@@ -28,17 +28,26 @@ class Family:
         """`fonts` are those of one file, and other sizes and styles are looked for beside `path`."""
         self._fonts, self._path = fonts, path
         self._styles: dict[tuple[Font, bool, bool], Font | None] = {}
+        self._renderings: list[Rendering] = []
         self.scalable = fonts[0].scalable
         cells = fonts[0].cells()
         usual = min(cells, key=lambda cell: abs(cell.height - USUAL_HEIGHT)) if self.scalable else cells[0]
         self.natural = Rendering(fonts[0], usual)
 
-    @functools.cached_property
+    @property
     def renderings(self) -> list[Rendering]:
         """One for each height, smallest first. Pixels are magnified only above the largest size that was drawn."""
-        if self.scalable:
-            return [Rendering(self.natural.font, cell) for cell in self.natural.font.cells()]
-        fonts = [*self._fonts, *self._other_sizes()]
+        if not self._renderings and self.scalable:
+            self._renderings = [Rendering(self.natural.font, cell) for cell in self.natural.font.cells()]
+        elif not self._renderings:
+            try:
+                others = disk.read(self._other_sizes, patience=disk.PATIENTLY) if self._path else []
+            except disk.Stalled:
+                return self._renderings_of(self._fonts)
+            self._renderings = self._renderings_of([*self._fonts, *others])
+        return self._renderings
+
+    def _renderings_of(self, fonts: list[Font]) -> list[Rendering]:
         drawn = [Rendering(font, font.cells()[0]) for font in fonts]
         largest = max(cell.height for _, cell in drawn)
         magnified = [
@@ -61,19 +70,24 @@ class Family:
     def in_style(self, font: Font, bold: bool, italic: bool) -> Font | None:
         if (key := (font, bold, italic)) not in self._styles:
             path = font.name if self._path and font not in self._fonts else self._path
-            others = _readable(_files_in_style(path, bold, italic)) if path else ()
-            self._styles[key] = next((other for other in others if _fills_same_cells(font, other)), None)
-        return self._styles[key]
+            with contextlib.suppress(disk.Stalled):
+                self._styles[key] = disk.read(_read_in_style, path, font, bold, italic) if path else None
+        return self._styles.get(key)
 
     def _has_natural_shape(self, cell: Cell) -> bool:
         change = cell.width / cell.height / (self.natural.cell.width / self.natural.cell.height)
         return 1 / _MOST_CHANGE_OF_SHAPE <= change <= _MOST_CHANGE_OF_SHAPE
 
-    def _other_sizes(self) -> Iterator[Font]:
-        if self._path and _names_height(self._path, self.natural.cell.height):
-            for font in _readable(_files_of_other_sizes(self._path)):
-                if not font.scalable and _names_height(font.name, font.cells()[0].height):
-                    yield font
+    def _other_sizes(self) -> list[Font]:
+        if not (self._path and _names_height(self._path, self.natural.cell.height)):
+            return []
+        fonts = _readable(_files_of_other_sizes(self._path))
+        return [font for font in fonts if not font.scalable and _names_height(font.name, font.cells()[0].height)]
+
+
+def _read_in_style(path: str, font: Font, bold: bool, italic: bool) -> Font | None:
+    others = _readable(_files_in_style(path, bold, italic))
+    return next((other for other in others if _fills_same_cells(font, other)), None)
 
 
 def _fills_same_cells(font: Font, other: Font) -> bool:

@@ -19,10 +19,12 @@ from wscons._keymaps import (
 )
 from wscons._keymaps.system import watched_folders
 from wscons._log import log
+from wscons._os import disk
 from wscons._os.loop import Hook, Loop, Timer
 from wscons._os.watches import FileWatch
 
 _SETTLE = 0.2  # seconds for localectl to write its second file
+_AFTER_STALL = 5.0
 
 
 class KeymapFile(NamedTuple):
@@ -66,6 +68,7 @@ class KeymapChoice:
 
     def load(self, source: LayoutNames | KeymapFile) -> Keymap:
         """Returns the keymap to use. A refusal leaves everything as it was."""
+        disk.require()
         keymap = _compile(source)
         self._loaded, self._basis = source, self._configuration(self._names, self._path)
         self.on_save()
@@ -117,5 +120,10 @@ class KeymapChoice:
             self._settle.start(_SETTLE)
 
     def _follow_system(self) -> None:
+        try:
+            disk.require()
+        except UserError:
+            self._settle.start(_AFTER_STALL)
+            return
         if self._configuration(self._names, self._path) != self._basis:
             self.prepare(self._names, self._path)()

@@ -11,6 +11,7 @@ from wscons._errors import UserError
 from wscons._events import Click, Motion, PointerEvent, Wheel
 from wscons._input.libinput_abi import ffi
 from wscons._input.mouse import BUTTONS, PAD_NOTCH, Mouse
+from wscons._os import disk
 from wscons._os.loop import READABLE, Loop
 
 SONAME = "libinput.so.10"
@@ -54,6 +55,7 @@ class Libinput:
         self, loop: Loop, check: Callable[[], None], point: Callable[[Mouse, list[PointerEvent]], None]
     ) -> None:
         """`check` is called before events are read. Raises UserError if the library cannot be used."""
+        disk.require()  # for the library and its quirks
         self._loop, self._check, self._point, self._lib = loop, check, point, library()
         self._pointers: dict[Mouse, _Pointer] = {}
         self._offered = -1

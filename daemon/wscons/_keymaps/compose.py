@@ -1,5 +1,6 @@
 """Combines dead keys and Compose sequences into characters, using the locale's Compose table."""
 
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -8,6 +9,7 @@ from wscons._keymaps.libxkb import in_new_context, library
 from wscons._keymaps.system import system_language
 from wscons._keymaps.xkb_abi import ffi
 from wscons._log import log
+from wscons._os import disk
 
 _COMPOSING, _COMPOSED = 1, 2
 # Arabic and Khmer layouts have keys for two letters at once, which the table spells out.
@@ -18,17 +20,21 @@ def starts_sequence(keysym: int) -> bool:
     return keysym in keysyms.DEAD or keysym == keysyms.COMPOSE or keysym in _LIGATURES
 
 
-@cache
-def _table() -> Any:
-    """Slow to parse, so it waits for the first dead key."""
+def _read_table() -> Any:
     lib = library()
 
     def load(context: Any) -> Any:
         locales = (f"{language}.UTF-8".encode() for language in (system_language(), "en_US") if language)
         return next(filter(None, (lib.xkb_compose_table_new_from_locale(context, name, 0) for name in locales)), None)
 
-    if table := in_new_context(load).made:
-        return ffi.gc(table, lib.xkb_compose_table_unref)
+    return in_new_context(load).made
+
+
+@cache
+def _table() -> Any:
+    """Slow to parse, so it waits for the first dead key."""
+    if table := disk.read(_read_table, patience=disk.PATIENTLY):
+        return ffi.gc(table, library().xkb_compose_table_unref)
     log.warning("dead keys and Compose combine nothing: there is no Compose table (install libx11-data)")
     return None
 
@@ -45,8 +51,9 @@ class Composer:
     def feed(self, keysym: int) -> str:
         """The text that is ready. Keys that make no sequence are typed as they are, so that none is lost."""
         lib = library()
-        if not self._state and _table():
-            self._state = ffi.gc(lib.xkb_compose_state_new(_table(), 0), lib.xkb_compose_state_unref)
+        with suppress(disk.Stalled):
+            if not self._state and _table():
+                self._state = ffi.gc(lib.xkb_compose_state_new(_table(), 0), lib.xkb_compose_state_unref)
         if not self._state:
             return _alone(keysym)
         lib.xkb_compose_state_feed(self._state, keysym)

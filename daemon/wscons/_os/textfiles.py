@@ -1,6 +1,7 @@
-"""Reads text files that people edit, in whichever encoding their editor saved them."""
+"""Reads text files that people edit, in whichever encoding their editor saved them, and replaces our own."""
 
 import codecs
+import errno
 import os
 import re
 import stat
@@ -37,6 +38,21 @@ def read_text(path: Path, limit: int = _MAX_SETTINGS_BYTES) -> str:
         return decode(read_regular_file(path, limit))
     except (OSError, ValueError):
         return ""
+
+
+def replace_text(path: Path, text: str) -> None:
+    """In one step, so that a kill leaves the old text or the new. `text` is short, and may be followed by spaces."""
+    draft = path.with_suffix(".new")
+    try:
+        draft.write_text(text)
+        draft.replace(path)
+    except OSError as error:
+        draft.unlink(missing_ok=True)
+        if error.errno != errno.ENOSPC or not path.exists():
+            raise
+        with path.open("r+b", buffering=0) as file:  # a full /run still has the page that the old text is in
+            file.write(text.encode().ljust(path.stat().st_size))
+            file.truncate(len(text.encode()))
 
 
 def read_variables(path: Path) -> dict[str, str]:

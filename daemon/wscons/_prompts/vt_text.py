@@ -1,5 +1,6 @@
 """Reads, writes and wipes the text of kernel VTs, and copies a VT's changing text to console 0."""
 
+import codecs
 import os
 import sys
 import termios
@@ -13,6 +14,7 @@ from wscons._emulator.dialect import Size
 from wscons._os.loop import CHANGED, Loop, Timer
 from wscons._seat.vt import opened_vt
 
+_UTF_32 = codecs.lookup(f"utf-32-{sys.byteorder[0]}e").name  # loaded now: a prompt may be about a failed disk
 _MOST_IN_HEADER = 255  # /dev/vcsa gives each figure one byte
 
 
@@ -34,7 +36,7 @@ class VtText(NamedTuple):
                 height = os.get_terminal_size(fd).lines
         text = cells[4 + (sys.byteorder == "big") :: 2].decode("cp437")
         with suppress(OSError):  # only a VT in UTF-8 mode has this
-            text = Path(f"/dev/vcsu{name}").read_bytes().decode(f"utf-32-{sys.byteorder[0]}e", "replace")
+            text = Path(f"/dev/vcsu{name}").read_bytes().decode(_UTF_32, "replace")
         width = len(text) // height
         printable = "".join(character if character.isprintable() else " " for character in text)
         return cls([printable[at : at + width].rstrip() for at in range(0, width * height, width)], x, y)

@@ -113,6 +113,13 @@ class Fonts:
             for problem in self.problems:
                 log.warning("%s", problem)
 
+    def draw_anew(self) -> None:
+        """A font that the disk was slow to give has come."""
+        self._typefaces = {}
+        self._start_on.cache_clear()
+        with contextlib.suppress(UserError):
+            self.on_change()
+
     def saved(self) -> bytes:
         """The font that was loaded while running, and the zoom, for the next daemon."""
         source, zoomed = self._state.source, self._state.zoomed

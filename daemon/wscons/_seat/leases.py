@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from wscons._os.loop import Loop
 from wscons._os.processes import ExitWatch, Process
+from wscons._os.textfiles import replace_text
 from wscons._seat.vt import VirtualTerminal
 
 _FILE = "leases.json"
@@ -97,9 +98,7 @@ class Leases:
     def _save(self) -> None:
         leases = {vt.number: Lease(each.pid, each.started, vt.is_lent) for vt, (each, _) in self._lessees.items()}
         if leases:
-            draft = self._runtime_dir / "leases.new"
-            draft.write_text(json.dumps(leases))
-            draft.replace(self._runtime_dir / _FILE)
+            replace_text(self._runtime_dir / _FILE, json.dumps(leases))
         else:
             forget_leases(self._runtime_dir)
 

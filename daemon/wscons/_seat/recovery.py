@@ -16,6 +16,7 @@ from typing import NamedTuple, NoReturn
 
 from wscons._core import ioctl, lib
 from wscons._errors import UserError, cause
+from wscons._os.textfiles import replace_text
 from wscons._seat.leases import forget_leases, saved_leases
 from wscons._seat.vt import active_vt, has_desktop, is_text_mode, opened_vt, restore_vt
 
@@ -33,9 +34,7 @@ def state_path(runtime_dir: Path) -> Path:
 
 
 def _save(runtime_dir: Path, saved: SavedVts) -> None:
-    draft = runtime_dir / "vt.new"
-    draft.write_text(json.dumps(saved))
-    draft.replace(state_path(runtime_dir))
+    replace_text(state_path(runtime_dir), json.dumps(saved))
 
 
 def _restore(runtime_dir: Path, saved: SavedVts, *, stay: bool) -> None:

@@ -162,8 +162,8 @@ class Handover:
                 "changed_by_owner": console.terminal.profile != console.trusted_profile,
                 "scrollback": position(console.terminal),
             }
-            self._write(f"{console.name}-screen", save_screen(console.terminal, facts))
-            with suppress(OSError):
+            with suppress(OSError, MemoryError):
+                self._write(f"{console.name}-screen", save_screen(console.terminal, facts))
                 if scrollback.save(console.terminal, everything=everything):
                     self._save_soon(console)
 

@@ -11,7 +11,10 @@ from wscons import _terminfo
 from wscons._console.consoles import Consoles
 from wscons._console.virtual import VirtualConsole
 from wscons._control import paths
+from wscons._log import log
+from wscons._os import disk
 from wscons._os.processes import command_name
+from wscons._os.textfiles import replace_text
 
 
 def _restart_waiting_getty(console: VirtualConsole, mark: Path) -> None:
@@ -39,17 +42,19 @@ def _linked(link: Path, target: str) -> Iterator[None]:
 
 @contextmanager
 def _published(folder: Path, console: VirtualConsole, expects_successor: Callable[[], bool]) -> Iterator[None]:
-    file, draft = folder / f"{console.name}.env", folder / f"{console.name}.new"
+    file = folder / f"{console.name}.env"
 
     def describe() -> None:
-        _terminfo.warn_if_missing(console.terminal.dialect.term)
+        term = console.terminal.dialect.term
+        with suppress(disk.Stalled):
+            if not disk.read(_terminfo.has_entry, term):
+                log.warning("terminfo has no entry %s (install ncurses-term)", term)
         for_logind = {"XDG_SEAT": "seat0", "XDG_VTNR": str(console.vt)} if console.vt else {}
         text = "".join(
             f"{key}={shlex.quote(value)}\n" for key, value in (login_environment(console) | for_logind).items()
         )
         if not file.exists() or file.read_text() != text:
-            draft.write_text(text)
-            draft.replace(file)
+            replace_text(file, text)
             _restart_waiting_getty(console, folder / f"{console.name}.unused")
 
     console.on_new_environment.append(describe)

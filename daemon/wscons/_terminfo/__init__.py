@@ -3,8 +3,6 @@
 import os
 from pathlib import Path
 
-from wscons._log import log
-
 _SHIPPED = Path(__file__).parent
 _SYSTEM = ("/etc/terminfo", "/lib/terminfo", "/usr/share/terminfo")
 
@@ -19,6 +17,5 @@ def environment(term: str) -> dict[str, str]:
     return {"TERM": term, "TERMINFO_DIRS": f"{_SHIPPED}:{inherited}"}
 
 
-def warn_if_missing(term: str) -> None:
-    if not any(_has(folder, term) for folder in (_SHIPPED, *_SYSTEM)):
-        log.warning("terminfo has no entry %s (install ncurses-term)", term)
+def has_entry(term: str) -> bool:
+    return any(_has(folder, term) for folder in (_SHIPPED, *_SYSTEM))
