@@ -3,34 +3,26 @@
 import socket
 import sys
 from collections.abc import Callable
-from importlib import import_module, reload
-from importlib.util import find_spec, module_from_spec
-from types import ModuleType
-from typing import Any
 
 from wscons._core import lib
 from wscons._os.loop import READABLE, Loop
-from wscons._os.threads import in_background
 
 _KERNEL_AND_UDEV = 0b11  # uevent groups; udev's event comes once udev has set the device's permissions
 _LONGEST = 16384
 
 
-def _load_parser() -> Any:
-    return import_part("netlink.uevent").MarshalUevent()
+def properties_of(message: bytes) -> dict[str, str]:
+    """Each is KEY=VALUE and a NUL. The kernel puts a heading before them, and udev a header with their offset."""
+    start = int.from_bytes(message[16:20], sys.byteorder) if message.startswith(b"libudev\0") else message.find(0)
+    fields = (field.partition("=") for field in message[start:].decode(errors="replace").split("\0"))
+    return {key: value for key, equals, value in fields if equals}
 
 
 class Uevents:
-    """pyroute2 reads the messages. Its import is slow and large, and so waits for the first relevant message.
-
-    `on_event` is given a message's properties, or none at all for "look at everything again".
-    """
+    """`on_event` is given a message's properties, or none at all for "look at everything again"."""
 
     def __init__(self, loop: Loop, subsystems: list[str], on_event: Callable[[dict[str, str]], object]) -> None:
-        self._loop, self._on_event = loop, on_event
-        self._marks = [f"\0SUBSYSTEM={subsystem}\0".encode() for subsystem in subsystems]
-        self._parser: Any = None
-        self._parser_asked_for = False
+        self._loop, self._subsystems, self._on_event = loop, subsystems, on_event
         self._socket = socket.socket(
             socket.AF_NETLINK, socket.SOCK_DGRAM | socket.SOCK_NONBLOCK, lib.NETLINK_KOBJECT_UEVENT
         )
@@ -49,30 +41,6 @@ class Uevents:
         except OSError:  # an overrun: the one that matters may be among the lost
             self._on_event({})
             return
-        if any(mark in message for mark in self._marks):
-            self._on_event(self._properties(message))
-
-    def _properties(self, message: bytes) -> dict[str, str]:
-        if not self._parser_asked_for:
-            self._parser_asked_for = True
-            in_background(self._loop, _load_parser, self._take_parser)
-        try:
-            events = list(self._parser.parse(message)) if self._parser else []
-        except UnicodeDecodeError:
-            events = []
-        return {key: value for event in events for key, value in event.items() if isinstance(value, str)}
-
-    def _take_parser(self, parser: Any) -> None:
-        self._parser = None if isinstance(parser, Exception) else parser
-
-
-def import_part(name: str) -> ModuleType:
-    """Imports one part of pyroute2. The whole package would cost twice the time and memory."""
-    if "pyroute2" not in sys.modules and (package := find_spec("pyroute2")):
-        sys.modules["pyroute2"] = module_from_spec(package)  # its __init__, which imports everything, is not run
-    try:
-        return import_module(f"pyroute2.{name}")
-    except (ImportError, AttributeError):  # a version whose parts need the whole
-        if "pyroute2" in sys.modules:
-            reload(sys.modules["pyroute2"])
-        return import_module(f"pyroute2.{name}")
+        # A boot brings thousands of other subsystems' messages, which are not worth parsing.
+        if any(f"\0SUBSYSTEM={subsystem}\0".encode() in message for subsystem in self._subsystems):
+            self._on_event(properties_of(message))

@@ -1,14 +1,17 @@
 """Makes the tables of processes, memory and network statistics that MINIX's debug keys show."""
 
+import json
 import os
+import subprocess
+import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from wscons._os.netlink import import_part
 from wscons._os.processes import pids
 
 _LARGEST_SHOWN = 10
+_SECONDS_FOR_INTERFACES = 30
 
 
 def _table(rows: Iterable[Sequence[object]]) -> str:
@@ -42,17 +45,10 @@ def memory_map() -> str:
 
 
 def network_statistics() -> str:
-    counters = [f"{way}_{what}" for way in ("rx", "tx") for what in ("bytes", "packets", "errors", "dropped")]
-    rows: list[Sequence[object]] = [("RX-BYTES", "PKTS", "ERR", "DROP", "TX-BYTES", "PKTS", "ERR", "DROP", "INTERFACE")]
-    with import_part("iproute").IPRoute() as netlink:
-        addresses = list(netlink.get_addr())
-        for link in netlink.get_links():
-            statistics = link.get_attr("IFLA_STATS64") or dict.fromkeys(counters, "-")
-            own = [
-                f"{address.get_attr('IFA_LOCAL') or address.get_attr('IFA_ADDRESS')}/{address['prefixlen']}"
-                for address in addresses
-                if address["index"] == link["index"]
-            ]
-            about = " ".join([link.get_attr("IFLA_IFNAME"), link["state"], *own])
-            rows.append([*(statistics[counter] for counter in counters), about])
-    return _table(rows)
+    command = [sys.executable, "-P", "-m", "wscons._ui.interfaces"]
+    done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, timeout=_SECONDS_FOR_INTERFACES)
+    if done.returncode:
+        last_words = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+        raise ChildProcessError(last_words or f"status {done.returncode}")
+    heading = ("RX-BYTES", "PKTS", "ERR", "DROP", "TX-BYTES", "PKTS", "ERR", "DROP", "INTERFACE")
+    return _table([heading, *map(json.loads, done.stdout.splitlines())])
