@@ -2,8 +2,7 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from wscons._calls.server import Answer, Request
 from wscons._capture.capture import Capture
@@ -19,8 +18,7 @@ from wscons._seat.seat import Seat
 from wscons._ui.controls import Controls
 
 
-@dataclass
-class Status:
+class Status(NamedTuple):
     """Asks each part about itself."""
 
     consoles: Consoles

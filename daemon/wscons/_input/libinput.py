@@ -3,7 +3,6 @@
 import errno
 import os
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
@@ -25,15 +24,12 @@ def library() -> Any:
         raise UserError(f"{SONAME} is missing", "install libinput10") from error
 
 
-@dataclass
 class _Pointer:
     """libinput reports fractions, so what is left of each distance is kept for the next event."""
 
-    handle: Any
-    mouse: Mouse
-    x: float = 0.0
-    y: float = 0.0
-    notches: float = 0.0
+    def __init__(self, handle: Any, mouse: Mouse) -> None:
+        self.handle, self.mouse = handle, mouse
+        self.x = self.y = self.notches = 0.0
 
     def move(self, dx: float, dy: float) -> Iterator[Motion]:
         motion = Motion(int(self.x + dx), int(self.y + dy))
