@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-CORE := $(wildcard cext/*.c cext/*.h cext/*.py cext/*.cdef cext/early/*) setup.py pyproject.toml
+CORE := $(wildcard cext/*.c cext/*.h cext/*.py cext/*.cdef cext/early/* cext/guardian/*) setup.py pyproject.toml
 SHIPPED := cext completions daemon include initramfs man systemd udev MANIFEST.in README.md pyproject.toml setup.py
 WARNINGS := -std=gnu11 -O2 -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Werror
 SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all
@@ -25,7 +25,7 @@ install:
 	@[ -n "$(DESTDIR)" ] || [ "$$(id -u)" = 0 ] || { echo 'Only root may install (try sudo, or set DESTDIR)' >&2; exit 1; }
 	@set -e; scratch=$$(mktemp -d); trap 'rm -rf "$$scratch"' EXIT; trap 'exit 1' HUP INT TERM; \
 	echo 'Building wscons'; mkdir "$$scratch/source"; python="$$scratch/wscons/bin/python -I"; \
-	tar -c --exclude='*.so' --exclude=wscons-early --exclude='*.egg-info' --exclude=__pycache__ $(SHIPPED) | tar -xC "$$scratch/source"; \
+	tar -c --exclude='*.so' --exclude=wscons-early --exclude=wscons-guardian --exclude='*.egg-info' --exclude=__pycache__ $(SHIPPED) | tar -xC "$$scratch/source"; \
 	$(SYSTEM_PYTHON) -m venv "$$scratch/wscons" && \
 	    $$python -m pip install --quiet "$(or $(WHEEL),$$scratch/source)$(if $(EXTRAS),[$(EXTRAS)])" || \
 	    { echo 'The build failed (it needs venv, a C compiler, and the Python and kernel headers)' >&2; exit 1; }; \
@@ -70,7 +70,7 @@ lint: .venv/built .venv/tools
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/python cext/widths.py build/generated
-	for source in cext/*.c cext/early/*.c tests/early/*.c tests/fuzz/*.c docs/examples/*.c; do \
+	for source in cext/*.c cext/*/*.c tests/early/*.c tests/seat/*.c tests/fuzz/*.c docs/examples/*.c; do \
 	    $(CC) $(WARNINGS) -Icext -Icext/early -Ibuild/generated -Iinclude -c $$source -o /dev/null || exit; done
 
 # A copy of the package gets a core built with ASan and UBSan, and the tests that reach the core run on it.
@@ -102,7 +102,7 @@ terminfo:
 	tic -x -o daemon/wscons/_terminfo daemon/wscons/_terminfo/entries.ti
 
 clean:
-	rm -rf .venv build daemon/*.egg-info daemon/wscons/*.so daemon/wscons/wscons-early
+	rm -rf .venv build daemon/*.egg-info daemon/wscons/*.so daemon/wscons/wscons-early daemon/wscons/wscons-guardian
 
 # Set-up keeps off standard input and output: `make run` passes both to the console.
 $(BIN)/pip:

@@ -30,7 +30,7 @@ from wscons._os import netlink, udev
 from wscons._os.loop import READABLE
 from wscons._os.watches import FileWatch
 from wscons._prompts import prompts, vt_text
-from wscons._seat import revocation
+from wscons._seat import guardian, revocation
 
 FIRST_PID = 5_000_000  # above any that Linux gives out
 COLS, ROWS = 40, 6
@@ -109,11 +109,12 @@ class Kernel:
         self.write_file("/proc/sys/kernel/printk", "4 4 1 7")
         self.bind_console(0)
         self.write_file("/sys/class/tty/tty0/active", "tty1")
-        for name in ("open", "close", "read", "pread", "stat", "fstat", "listdir", "fork", "kill", "waitpid"):
+        for name in ("open", "close", "read", "pread", "stat", "fstat", "listdir", "kill"):
             self.replace(os, name, getattr(self, f"_{name}"))
         for name in ("fchown", "fchmod"):
             self.replace(os, name, getattr(self, f"_{name}"))
         patch.setattr(udev, "ROOT", root)
+        patch.setattr(guardian, "running_guardian", self._running_guardian)
         patch.setattr(
             revocation, "FileWatch", lambda loop, paths, *rest: FileWatch(loop, map(self._stand_in, paths), *rest)
         )
@@ -313,20 +314,18 @@ class Kernel:
     def _listdir(self, path="."):
         return self.real.listdir(self.located(path))
 
-    def _fork(self):
-        """The child never runs."""
+    @contextmanager
+    def _running_guardian(self, *_arguments, **_options):
+        """The real one would restore this machine's VTs. test_guardian.py tests it."""
         self.children.add(pid := next(self.pids))
-        return pid
+        try:
+            yield
+        finally:
+            self.children.remove(pid)
 
     def _kill(self, pid, number):
         if pid < FIRST_PID:
             self.real.kill(pid, number)
-
-    def _waitpid(self, pid, options):
-        if pid < FIRST_PID:
-            return self.real.waitpid(pid, options)
-        self.children.remove(pid)
-        return pid, 0
 
     def _pidfd_open(self, pid):
         sys.audit("os.pidfd_open", pid)  # Python raises no such event itself

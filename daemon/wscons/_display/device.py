@@ -24,7 +24,7 @@ _FIRST_RECOVERY, _LONGEST_RECOVERY = 0.5, 30.0
 def map_device(fd: int, size: int, offset: int = 0) -> mmap.mmap:
     lib.ws_survive_unplugging()
     memory = mmap.mmap(fd, size, offset=offset)
-    memory.madvise(mmap.MADV_DONTFORK)  # a mapping holds the device open, and the VT's guardian must not
+    memory.madvise(mmap.MADV_DONTFORK)  # a mapping holds the device open, and a forked child must not
     return memory
 
 

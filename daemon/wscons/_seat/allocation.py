@@ -10,8 +10,9 @@ from wscons._core import ioctl, ioctl_get, lib
 from wscons._errors import UserError, cause
 from wscons._os.loop import Loop
 from wscons._os.textfiles import read_text
+from wscons._seat.guardian import guarded
 from wscons._seat.leases import saved_leases
-from wscons._seat.recovery import SavedVts, guarded, recover
+from wscons._seat.recovery import SavedVts, recover
 from wscons._seat.vt import VT_NUMBERS, VirtualTerminal, has_desktop, is_a_users, is_text_mode, opened_vt
 
 # 1 to 6 belong to gettys and 7 to display managers.

@@ -1,18 +1,16 @@
 """Gives the VTs back to the kernel, however the daemon ends: a VT left in K_OFF ignores even Ctrl-Alt-Fn.
 
 The original modes are saved in a state file before anything is changed. The daemon restores them as it exits. If the
-daemon is killed, a guardian process or `wscons rescue` does. When another daemon is expected, recovery does not switch
+daemon is killed, the guardian or `wscons rescue` does. When another daemon is expected, recovery does not switch
 back (`stay`), because a getty on the previous VT would show the rest of a half-typed password. Nor does it then
 touch a VT that a graphical program is using.
 """
 
 import json
 import os
-import signal
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple, NoReturn
+from typing import NamedTuple
 
 from wscons._core import ioctl, lib
 from wscons._errors import UserError, cause
@@ -20,7 +18,7 @@ from wscons._os.textfiles import replace_text
 from wscons._seat.leases import forget_leases, saved_leases
 from wscons._seat.vt import active_vt, has_desktop, is_text_mode, opened_vt, restore_vt
 
-_RESTART_NOTICE = b"\x1b[H\x1b[J[wscons: restarting; if this stays, Ctrl-Alt-F1 is the kernel's console]\n"
+RESTART_NOTICE = "\x1b[H\x1b[J[wscons: restarting; if this stays, Ctrl-Alt-F1 is the kernel's console]\n"
 
 
 class SavedVts(NamedTuple):
@@ -33,11 +31,12 @@ def state_path(runtime_dir: Path) -> Path:
     return runtime_dir / "vt.json"
 
 
-def _save(runtime_dir: Path, saved: SavedVts) -> None:
+def save(runtime_dir: Path, saved: SavedVts) -> None:
     replace_text(state_path(runtime_dir), json.dumps(saved))
 
 
-def _restore(runtime_dir: Path, saved: SavedVts, *, stay: bool) -> None:
+def restore(runtime_dir: Path, saved: SavedVts, *, stay: bool) -> None:
+    """cext/guardian/main.c does the same."""
     leases = saved_leases(runtime_dir)
     spared = [number for number in saved.keyboard_modes if stay and (number in leases or has_desktop(number))]
     for number, keyboard_mode in saved.keyboard_modes.items():
@@ -50,10 +49,10 @@ def _restore(runtime_dir: Path, saved: SavedVts, *, stay: bool) -> None:
             ioctl(fd, lib.VT_ACTIVATE, saved.previous_vt)
         elif in_front and not (saved.restored or active_vt(fd) in spared):
             with suppress(OSError), opened_vt(active_vt(fd)) as own:  # /dev/tty0 may still be captured
-                os.write(own, _RESTART_NOTICE)
+                os.write(own, RESTART_NOTICE.encode())
     if stay:
         with suppress(OSError):
-            _save(runtime_dir, saved._replace(restored=True))
+            save(runtime_dir, saved._replace(restored=True))
     else:
         forget_leases(runtime_dir)
         state_path(runtime_dir).unlink(missing_ok=True)
@@ -70,43 +69,7 @@ def recover(runtime_dir: Path, *, stay: bool) -> SavedVts | None:
     except (ValueError, TypeError, AttributeError):
         raise UserError(f"{path} is damaged", "remove it, and run wscons rescue --vt N") from None
     try:
-        _restore(runtime_dir, saved, stay=stay)
+        restore(runtime_dir, saved, stay=stay)
     except OSError as error:
         raise UserError(f"cannot restore the VTs: {cause(error)}", "run wscons rescue as root") from None
     return saved
-
-
-def _run_guardian(runtime_dir: Path, read_end: int, *, stay: bool) -> NoReturn:
-    try:
-        os.setsid()
-        signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())
-        # Above all the pty masters: while one is open, its writers wait for a reader that is dead.
-        for fd in map(int, os.listdir("/proc/self/fd")):
-            if fd != read_end:
-                with suppress(OSError):
-                    os.close(fd)
-        with suppress(OSError):
-            Path("/proc/self/comm").write_text("wscons-guardian")  # out of the way of killall wsconsd
-        os.read(read_end, 1)  # returns when the daemon dies
-        recover(runtime_dir, stay=stay)
-    finally:
-        os._exit(0)
-
-
-@contextmanager
-def guarded(runtime_dir: Path, saved: SavedVts, expects_successor: Callable[[], bool]) -> Iterator[None]:
-    _save(runtime_dir, saved)
-    read_end, write_end = os.pipe()
-    guardian = os.fork()
-    if guardian == 0:
-        _run_guardian(runtime_dir, read_end, stay=expects_successor())
-    os.close(read_end)
-    try:
-        yield
-    finally:
-        try:
-            _restore(runtime_dir, saved, stay=expects_successor())
-        finally:
-            os.kill(guardian, signal.SIGKILL)
-            os.waitpid(guardian, 0)
-            os.close(write_end)
