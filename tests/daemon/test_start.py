@@ -27,7 +27,7 @@ sys.exit(status)
 """
 
 # Each of these costs over 10 ms or half a megabyte.
-COSTLY = {"asyncio", "dataclasses", "freetype", "hashlib", "inspect", "pyroute2", "ssl", "tempfile"}
+COSTLY = {"asyncio", "dataclasses", "freetype", "hashlib", "inspect", "pyroute2", "shutil", "ssl", "tempfile"}
 # Once the loop runs, these files may be another version's, or on a disk that has failed.
 NEEDED_LATER = {
     *("wscons._config.reloading", "wscons._fonts.psf"),

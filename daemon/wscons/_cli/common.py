@@ -8,6 +8,7 @@ import signal
 import sys
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from functools import partial
 from itertools import chain
 from typing import Any, NoReturn
 
@@ -20,7 +21,12 @@ _OTHER_PICTURES = "apng avif bmp gif heic ico jpeg jpg jxl mkv mp4 pbm pdf pgm p
 class Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         # An abbreviation that works today would break when a flag is added.
-        super().__init__(allow_abbrev=False, **options)
+        # Every option makes a formatter, which would import shutil, bz2 and lzma to learn the terminal's width.
+        super().__init__(allow_abbrev=False, formatter_class=partial(argparse.HelpFormatter, width=80), **options)
+
+    def format_help(self) -> str:
+        self.formatter_class = argparse.HelpFormatter
+        return super().format_help()
 
     def error(self, message: str) -> NoReturn:
         complain(self.prog, message if message.endswith(")") else f"{message} (see {self.prog} --help)")
