@@ -21,6 +21,7 @@ PARTS = {
     "memory": "footprint",
     "logs": "logs",
     "transcripts": "transcripts",
+    "service": "service",
     "guest": "guest",
     "boot": "boot",
 }

@@ -4,18 +4,17 @@ import json
 import shutil
 import tempfile
 import time
-from contextlib import closing, contextmanager
+from contextlib import closing
 from functools import partial
 from pathlib import Path
 
 from tests.bench.captures import every_stream
-from tests.bench.daemons import megabytes_resident, wake_ups
 from tests.bench.measuring import HERE, WORK, figure, heading, in_turns, judged, row
 from tests.guest import image
 from tests.guest.guest import Guest
 
 DEBIAN = image.DEBIAN_12  # Debian 13 has no kmscon
-SECONDS, IDLE_SECONDS, MOST_ROUNDS = 1, 10, 3
+SECONDS, MOST_ROUNDS = 1, 3
 CONSOLES = ["console", "ttyc1", "ttyc2", "ttyc3"]  # only the first is recorded
 # A frame of kmscon is a page flip. The others draw in the kernel's shadow buffer, whose worker copies it out.
 PROBES = """cd /sys/kernel/tracing
@@ -37,9 +36,12 @@ PEERS = {
 class WideGuest(Guest):
     ADAPTER = "VGA,xres=1920,yres=1080,vgamem_mb=32"
 
-    def prepare(self):
+    def boot_without_logins(self):
         masked = ["wscons-getty@.service", "wscons-logins.service", "stuck.service"]
         self.boot("console=tty0 quiet plymouth.enable=0 " + " ".join(f"systemd.mask={unit}" for unit in masked))
+
+    def prepare(self):
+        self.boot_without_logins()
         self.stop_service()
         self.run(f"set -e; dmesg --console-level 1; {PROBES}")
 
@@ -53,16 +55,12 @@ class WideGuest(Guest):
         self.screenshot().save(WORK / f"{name}.png")
         return tuple(number for pair in result["rates"] for number in pair)
 
-    @contextmanager
-    def serving(self):
-        self.start_service("--font builtin --font-size 16 --consoles 4")
-        yield self.run("systemctl show --property=MainPID --value wsconsd")
-        self.stop_service()
-
     def measure_wscons(self, name, streams):
-        with self.serving():
-            self.run(f"wscons switch {CONSOLES.index(name)}")
-            return self.measure(f"wscons-{name}", f"/run/wscons/{name}", "wscons", streams)
+        self.start_service("--font builtin --font-size 16 --consoles 4")
+        self.run(f"wscons switch {CONSOLES.index(name)}")
+        result = self.measure(f"wscons-{name}", f"/run/wscons/{name}", "wscons", streams)
+        self.stop_service()
+        return result
 
     def measure_peer(self, name, streams):
         command, frames = PEERS[name]
@@ -89,28 +87,6 @@ def build_disk(folder, streams):
     image.run_as_root(image.HERE / "build-disk.sh", _tree_with_peers(), folder)
 
 
-def _footprint(machine):
-    heading("The service in the guest, with four consoles", "What", "Measured")
-    with machine.serving() as pid:
-        time.sleep(3)
-        threads = f"cat /proc/{pid}/task/*/status"
-        before, after = map(wake_ups, machine.run(f"{threads}; echo ===; sleep {IDLE_SECONDS}; {threads}").split("==="))
-        row(f"Wake-ups in {IDLE_SECONDS} idle seconds", judged(after - before, after - before <= IDLE_SECONDS))
-
-        def report(when):
-            size = megabytes_resident(machine.run(f"cat /proc/{pid}/status"))
-            row(f"Resident MB {when}", judged(figure(size), size <= 50))
-
-        report("at the start")
-        machine.qmp("device_add", driver="usb-kbd", id="plugged")
-        machine.wait("wscons status", lambda status: "USB Keyboard" in status)
-        time.sleep(8)
-        report("once a keyboard has been plugged in")
-        machine.run(f"for name in {' '.join(CONSOLES)}; do cat /share/ls /share/unicode_text >/run/wscons/$name; done")
-        time.sleep(2)
-        report("with every scrollback full as well")
-
-
 def guest(rounds):
     streams = every_stream()
     with tempfile.TemporaryDirectory() as scratch, closing(WideGuest(Path(scratch))) as machine:
@@ -127,4 +103,3 @@ def guest(rounds):
             met = plain[0] >= 2 * fastest and plain[1] >= peers[0][1]
             verdict = judged(f"{plain[0] / fastest:.1f}×", met)
             row(name, *cells[:-1], verdict, cells[-1], f"{recorded[0] / fastest:.1f}×")
-        _footprint(machine)
