@@ -231,6 +231,7 @@ doctor.examine(doctor.Host(Path(sys.argv[1])))
     ("program", "hook", "lister", "image", "rebuild"),
     [
         ("sbin/mkinitramfs", "etc/initramfs-tools/hooks/wscons", "lsinitramfs", "initrd.img-6", "update-initramfs -u"),
+        ("sbin/mkinitramfs", "usr/share/initramfs-tools/hooks/wscons", "lsinitramfs", "initrd-6", "update-initramfs"),
         ("bin/dracut", "usr/lib/dracut/modules.d/90wscons/module-setup.sh", "lsinitrd", "initramfs-6.img", "dracut"),
     ],
 )

@@ -81,6 +81,11 @@ def _rebuild_command(dest: Destination) -> str | None:
 
 
 def install(dest: Destination, manager: Manager | None, *, prefix: str | None = None, lenient: bool = False) -> None:
+    if dest.has_package:
+        raise UserError(
+            "wscons is installed as a package, whose files these would hide",
+            "upgrade the package, or first run apt remove wscons",
+        )
     copy, old = contents.this_copy(), read_receipt(dest)
     if prefix is not None:
         if not os.path.isabs(prefix) or not (prefix := os.path.normpath(prefix).strip("/")):
@@ -110,6 +115,8 @@ def install(dest: Destination, manager: Manager | None, *, prefix: str | None = 
 
 def uninstall(dest: Destination, manager: Manager | None) -> None:
     if not (receipt := read_receipt(dest)):
+        if dest.has_package:
+            raise UserError("wscons is installed as a package", "run apt remove wscons, or apt purge wscons")
         print(f"Nothing to remove: there is no {dest.path(RECEIPT)}.")
         return
     # All is said first, since the terminal may be one of those that go.

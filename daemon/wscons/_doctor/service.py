@@ -14,6 +14,7 @@ from wscons._doctor.findings import Finding, from_message, ok, problem, warning
 from wscons._doctor.host import Host
 from wscons._doctor.state import DaemonState
 from wscons._errors import UserError
+from wscons._install.destination import PACKAGED_UNIT
 from wscons._install.initramfs import EARLY_RECORDER, TOOLS
 from wscons._seat.recovery import state_path
 
@@ -44,6 +45,10 @@ def _installed(host: Host, name: str) -> str | None:
     return next(filter(host.exists, (f"{prefix}/{name}" for prefix in _PREFIXES)), None)
 
 
+def _how_to_install(host: Host) -> str:
+    return "install the package again, with apt reinstall" if host.exists(PACKAGED_UNIT) else _INSTALL
+
+
 def _is_enabled(host: Host, unit: str = _SERVICE) -> bool:
     folders = [f"{prefix}/systemd/system" for prefix in _PREFIXES]
     wants = [f"{folder}/{name}" for folder in folders for name in host.names(folder, r".*\.wants")]
@@ -67,7 +72,7 @@ def units(state: DaemonState) -> Iterator[Finding]:
         return
     for unit, loss in _UNITS.items():
         if not (path := _installed(host, f"systemd/system/{unit}")):
-            yield problem(f"{unit} is not installed, so {loss}", _INSTALL)
+            yield problem(f"{unit} is not installed, so {loss}", _how_to_install(host))
         elif host.link(path) == "/dev/null":
             yield problem(f"{unit} is masked", f"run systemctl unmask {unit}")
         elif unit == _SERVICE and not _is_enabled(host):
@@ -75,7 +80,7 @@ def units(state: DaemonState) -> Iterator[Finding]:
         else:
             yield ok(path + " is enabled" * (unit == _SERVICE))
     if not _installed(host, f"udev/rules.d/{_RULES}"):
-        yield warning(f"{_RULES} is not installed", _INSTALL)
+        yield warning(f"{_RULES} is not installed", _how_to_install(host))
 
 
 def _lists_early_recorder(lister: Path, image: Path) -> bool | None:
@@ -99,8 +104,9 @@ def initramfs(state: DaemonState) -> Iterator[Finding]:
     tool = next((tool for tool in TOOLS if host.exists(tool.program)), None)
     if not image or not tool:
         yield ok("none that wscons can add to, so the recording begins when systemd does")
-    elif not host.exists(f"{tool.hooks}/{tool.main_hook}"):
-        yield warning(f"{tool.name} has no hook for the early recorder", f"{_INSTALL}, and then {tool.rebuild}")
+    elif not any(host.exists(f"{folder}/{tool.main_hook}") for folder in (tool.hooks, tool.packaged_hooks)):
+        cure = f"{_how_to_install(host)}, and then {tool.rebuild}"
+        yield warning(f"{tool.name} has no hook for the early recorder", cure)
     elif (has_recorder := _lists_early_recorder(host.path(tool.lister), host.path(image))) is None:
         yield warning(f"cannot tell whether {image} has the early recorder", "run sudo wscons doctor")
     elif has_recorder:

@@ -14,6 +14,7 @@ SHARED = "/usr/local/share"
 HEADERS = "/usr/local/include/wscons"
 TERMINFO = "/etc/terminfo"
 RECEIPT = "/usr/local/lib/wscons/installed.json"
+PACKAGED_UNIT = "/usr/lib/systemd/system/wsconsd.service"  # only a distribution's package puts it there
 
 
 class Destination(NamedTuple):
@@ -24,6 +25,10 @@ class Destination(NamedTuple):
     @property
     def is_staged(self) -> bool:
         return self.root != Path("/")
+
+    @property
+    def has_package(self) -> bool:
+        return self.path(PACKAGED_UNIT).exists()
 
     def path(self, name: str) -> Path:
         return Path(os.path.normpath(self.root / name.lstrip("/")))

@@ -10,6 +10,7 @@ class Tool(NamedTuple):
     program: str
     home: str  # the tool's own folder, in which it looks for hooks
     hooks: str
+    packaged_hooks: str
     main_hook: str
     rebuild: str
     lister: str
@@ -22,6 +23,7 @@ TOOLS = [
         "/usr/sbin/mkinitramfs",
         "/etc/initramfs-tools",
         "/etc/initramfs-tools",
+        "/usr/share/initramfs-tools",
         "hooks/wscons",
         "update-initramfs -u",
         "/usr/bin/lsinitramfs",
@@ -30,6 +32,7 @@ TOOLS = [
         "dracut",
         "/usr/bin/dracut",
         "/usr/lib/dracut/modules.d",
+        "/usr/lib/dracut/modules.d/90wscons",
         "/usr/lib/dracut/modules.d/90wscons",
         "module-setup.sh",
         "dracut --force",

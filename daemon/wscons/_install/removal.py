@@ -66,10 +66,15 @@ def remove(dest: Destination, receipt: Receipt, manager: Manager | None) -> list
     return manager.reload() if manager else []
 
 
+def unit_overrides(dest: Destination) -> list[Path]:
+    """The administrator's masks, copies and folders of drop-ins."""
+    folder = dest.path(_UNIT_SETTINGS[0])
+    return [path for pattern in ("wsconsd.service*", "wscons-*") for path in sorted(folder.glob(pattern))]
+
+
 def _kept(dest: Destination, receipt: Receipt) -> Iterator[tuple[Path, str]]:
     yield from ((dest.path(name), "your configuration") for name in ("/etc/wscons", "/etc/default/wscons"))
-    for pattern in ("wsconsd.service*", "wscons-*"):
-        yield from ((path, "your change to a unit") for path in sorted(dest.path(_UNIT_SETTINGS[0]).glob(pattern)))
+    yield from ((path, "your change to a unit") for path in unit_overrides(dest))
     yield dest.path(str(SERVICE_LOG_DIR)), "the recordings"
     for name in receipt.files:
         if not receipt.covers(name, dest.path(name)):
