@@ -2,10 +2,12 @@ PYTHON ?= python3
 BIN := .venv/bin
 CORE := $(wildcard cext/*.c cext/*.h cext/*.py cext/*.cdef cext/early/* cext/guardian/*) setup.py pyproject.toml
 SHIPPED := cext completions daemon include initramfs man systemd udev MANIFEST.in README.md pyproject.toml setup.py
+NOT_SOURCE := *.so wscons-early wscons-guardian *.egg-info __pycache__
 WARNINGS := -std=gnu11 -O2 -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Werror
 SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all
 FUZZ_SECONDS ?= 900
 PREFIX = /opt/wscons
+DIST = dist
 # Not whichever is first in PATH, which may lie in a home directory.
 SYSTEM_PYTHON = /usr/bin/python3
 # The tests start Python hundreds of times.
@@ -13,7 +15,7 @@ unexport PYTHONDONTWRITEBYTECODE
 # Absolute, because the tests start programs in other folders.
 export WSCONS_COVERAGE := $(CURDIR)/build/coverage
 
-.PHONY: run install uninstall test test-all test-guest test-quick test-cross coverage soak bench lint sanitize fuzz
+.PHONY: run deb wheel install uninstall test test-all test-guest test-quick test-cross coverage soak bench lint sanitize fuzz
 .PHONY: reference gallery terminfo clean
 .DELETE_ON_ERROR:
 
@@ -21,11 +23,26 @@ run: .venv/built
 	@$(BIN)/python -m wscons._cli.demo
 
 # All is built in a scratch folder, so a failure changes nothing, and root leaves no file in the checkout.
+copy_source = set -e; scratch=$$(mktemp -d); trap 'rm -rf "$$scratch"' EXIT; trap 'exit 1' HUP INT TERM; \
+	mkdir "$$scratch/source"; \
+	tar -c $(NOT_SOURCE:%=--exclude='%') $(SHIPPED) $(1) | tar -xC "$$scratch/source"
+
+deb:
+	@$(call copy_source,CHANGELOG.md debian docs); \
+	debian/build.sh "$$scratch"; \
+	mkdir -p "$(DIST)"; cp -v "$$scratch"/*.deb "$(DIST)"
+
+# This wheel is for machines with no compiler, and evdev's makers publish their wheels as evdev-binary.
+wheel: .venv/built .venv/tools
+	@$(call copy_source); \
+	sed -i 's/"evdev>=/"evdev-binary>=/' "$$scratch/source/pyproject.toml"; \
+	$(BIN)/python -m build --wheel --no-isolation -C--build-option=--py-limited-api=cp311 --outdir "$$scratch" "$$scratch/source"; \
+	PATH="$(CURDIR)/$(BIN):$$PATH" auditwheel repair --strip --wheel-dir "$(DIST)" "$$scratch"/*.whl
+
 install:
 	@[ -n "$(DESTDIR)" ] || [ "$$(id -u)" = 0 ] || { echo 'Only root may install (try sudo, or set DESTDIR)' >&2; exit 1; }
-	@set -e; scratch=$$(mktemp -d); trap 'rm -rf "$$scratch"' EXIT; trap 'exit 1' HUP INT TERM; \
-	echo 'Building wscons'; mkdir "$$scratch/source"; python="$$scratch/wscons/bin/python -I"; \
-	tar -c --exclude='*.so' --exclude=wscons-early --exclude=wscons-guardian --exclude='*.egg-info' --exclude=__pycache__ $(SHIPPED) | tar -xC "$$scratch/source"; \
+	@$(call copy_source); \
+	echo 'Building wscons'; python="$$scratch/wscons/bin/python -I"; \
 	$(SYSTEM_PYTHON) -m venv "$$scratch/wscons" && \
 	    $$python -m pip install --quiet "$(or $(WHEEL),$$scratch/source)$(if $(EXTRAS),[$(EXTRAS)])" || \
 	    { echo 'The build failed (it needs venv, a C compiler, and the Python and kernel headers)' >&2; exit 1; }; \
@@ -102,7 +119,7 @@ terminfo:
 	tic -x -o daemon/wscons/_terminfo daemon/wscons/_terminfo/entries.ti
 
 clean:
-	rm -rf .venv build daemon/*.egg-info daemon/wscons/*.so daemon/wscons/wscons-early daemon/wscons/wscons-guardian
+	rm -rf .venv build dist daemon/*.egg-info daemon/wscons/*.so daemon/wscons/wscons-early daemon/wscons/wscons-guardian
 
 # Set-up keeps off standard input and output: `make run` passes both to the console.
 $(BIN)/pip:

@@ -31,10 +31,11 @@ def run(*command):
     done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True)
     if done.returncode:
         raise RuntimeError(f"{' '.join(map(str, command))} failed:\n{done.stdout[-3000:]}{done.stderr[-3000:]}")
+    return done.stdout
 
 
 def run_as_root(*command):
-    run(*(["sudo"] if os.geteuid() else []), *command)
+    return run(*(["sudo"] if os.geteuid() else []), *command)
 
 
 def cached(name, recipe, build):
@@ -55,20 +56,36 @@ def cached(name, recipe, build):
     return folder
 
 
-def _cached_debian(name, debian, script, *other_files):
-    if platform.machine() != "x86_64":
-        raise RuntimeError("the guest tests need an x86-64 Debian machine (elsewhere, run make test)")
-    recipe = [(HERE / file).read_bytes() for file in ("bootstrap.sh", script, *other_files)]
+def run_in_tree(tree, folder, *command):
+    return run_as_root(HERE / "run-in-tree.sh", tree, folder, *command)
+
+
+def _cached_debian(name, debian, script, *inputs):
+    recipe = [(HERE / "bootstrap.sh").read_bytes(), (HERE / script).read_bytes(), *inputs]
     return cached(f"{debian.suite}-{name}", recipe, lambda root: run_as_root(HERE / script, root, debian.suite))
 
 
 def cached_tree(debian=DEBIAN_13):
     """A bootable Debian without wscons."""
-    return _cached_debian("tree", debian, "build-image.sh", "agent.py")
+    if platform.machine() != "x86_64":
+        raise RuntimeError("the guest tests need an x86-64 Debian machine (elsewhere, run make test)")
+    return _cached_debian("tree", debian, "build-image.sh", (HERE / "agent.py").read_bytes())
+
+
+def cached_packager():
+    """A Debian 13 with what debian/control asks for to build the package."""
+    source_paragraph = (CHECKOUT / "debian/control").read_bytes().partition(b"\n\n")[0]
+    return _cached_debian("packager", DEBIAN_13, "build-packager.sh", source_paragraph)
 
 
 def _cached_compiler(debian):
     return _cached_debian("compiler", debian, "build-compiler.sh")
+
+
+def _pip_wheel(debian, folder, *requirements):
+    """Finds every package in the folder's packages/, and leaves the wheels in its wheels/."""
+    pip = ["/opt/build/bin/pip", "wheel", "--no-cache-dir", "--no-index", "--find-links", "packages"]
+    run_in_tree(_cached_compiler(debian), folder, *pip, "--wheel-dir", "wheels", *requirements)
 
 
 def _cached_dependencies(debian):
@@ -85,14 +102,14 @@ def _cached_dependencies(debian):
         run(*download, *wanted)
         versions = ["==".join(wheel.name.split("-")[:2]) for wheel in (folder / "packages").glob("*.whl")]
         run(*download, "--no-deps", "--python-version", debian.python, *versions)
-        run_as_root(HERE / "build-wheels.sh", compiler, folder, *wanted)
+        _pip_wheel(debian, folder, *wanted)
 
     return cached(f"{debian.suite}-dependencies", [compiler.name.encode(), *map(str.encode, wanted)], build)
 
 
-def _build_sdist(folder):
+def _build_sdist(folder, checkout):
     source = folder / "source"
-    shutil.copytree(CHECKOUT, source, ignore=shutil.ignore_patterns(".*", "build", "*.so", "*.egg-info"))
+    shutil.copytree(checkout, source, ignore=shutil.ignore_patterns(".*", "build", "dist", "*.so", "*.egg-info"))
     run(sys.executable, "-m", "build", "--sdist", "--no-isolation", "--outdir", folder, source)
     (sdist,) = folder.glob("*.tar.gz")
     return sdist
@@ -108,16 +125,16 @@ def _files_that_are_built(sdist):
         ]
 
 
-def build_wheels(folder, debian=DEBIAN_13):
-    """Leaves there the wheels of wscons, built from its sdist, and of its dependencies."""
+def build_wheels(folder, debian=DEBIAN_13, checkout=CHECKOUT):
+    """Leaves there the wheels of wscons, built from the sdist of this checkout or another, and of its dependencies."""
     dependencies = _cached_dependencies(debian)
     with tempfile.TemporaryDirectory() as scratch:
-        sdist = _build_sdist(Path(scratch))
+        sdist = _build_sdist(Path(scratch), checkout)
 
         def build(work):
             shutil.copytree(dependencies / "wheels", work / "packages")
             shutil.copy(sdist, work)
-            run_as_root(HERE / "build-wheels.sh", _cached_compiler(debian), work, f"./{sdist.name}[uinput]")
+            _pip_wheel(debian, work, f"./{sdist.name}[uinput]")
             shutil.rmtree(work / "packages")
 
         built = cached(f"{debian.suite}-wheels", [dependencies.name.encode(), *_files_that_are_built(sdist)], build)
