@@ -12,6 +12,11 @@ def test_the_manual_pages_and_completions_are_fresh():
     assert not stale, "run make reference"
 
 
+def test_the_changelogs_begin_with_this_version():
+    assert (CHECKOUT / "debian/changelog").read_text().startswith(f"wscons ({reference.VERSION}) ")
+    assert (CHECKOUT / "CHANGELOG.md").read_text().startswith(f"# Changes\n\n## {reference.VERSION}\n")
+
+
 def test_the_words_that_are_offered_are_accepted():
     for flag, words in reference.WORDS.items():
         assert len({SETTINGS[flag[2:]].parse(word) for word in words}) == len(words)
