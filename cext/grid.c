@@ -1,5 +1,4 @@
 /* A grid's memory: creating, resizing and checking it. */
-#include <malloc.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
@@ -128,13 +127,6 @@ static uint64_t renumber_link(void *count, uint64_t text)
 }
 
 void ws_drop_links(ws_grid *grid, int count) { ws_sweep(grid, renumber_link, &count); }
-
-void ws_trim_heap(void)
-{
-#ifdef __GLIBC__
-    malloc_trim(0);
-#endif
-}
 
 const ws_line *ws_grid_line(ws_grid *grid, int y)
 {

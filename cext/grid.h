@@ -121,8 +121,10 @@ typedef struct ws_block ws_block;
 
 /* The scrollback. */
 typedef struct {
-    ws_block *oldest, *newest; /* a list, in which the packed rows lie end to end */
-    uint8_t **rows;            /* a ring of where each starts */
+    ws_block *oldest, *newest, *last_read;
+    const ws_block *inflated_from; /* the compressed block whose rows are in `inflated` */
+    uint8_t *inflated;
+    uint16_t *starts; /* a ring of where each row starts in its block */
     int limit, count, next;
     int64_t total; /* rows that have ever scrolled off, so that a row's number lasts */
     ws_line unpacked;
@@ -229,11 +231,11 @@ const ws_line *ws_grid_line(ws_grid *grid, int y);
 bool ws_grid_is_sound(const ws_grid *grid);
 void ws_apply(ws_grid *grid, int primitive, int first, int second);
 int ws_width(uint32_t code);
-/* Gives the system the free pages that lie between blocks in use, which free() keeps. */
-void ws_trim_heap(void);
 
 /* Empties the scrollback, and lets it keep this many rows from now on. */
 bool ws_history_reset(ws_grid *grid, int limit);
+/* Compresses one block of older rows. False if none is left. */
+bool ws_history_compress_some(ws_grid *grid);
 
 /* Frees what no cell refers to any longer. It happens by itself when a table is full. */
 void ws_grid_collect(ws_grid *grid);

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "internal.h"
+#include "blocks.h"
 #include "vectors.h"
 
 /* After this come the characters, and then where each style starts, and what it is. */
@@ -14,50 +14,12 @@ typedef struct {
     uint8_t data[];
 } packed_row;
 
-enum { STYLE_SIZE = sizeof(uint16_t) + sizeof(uint64_t), BLOCK_SIZE = 32 * 1024 };
+enum { STYLE_SIZE = sizeof(uint16_t) + sizeof(uint64_t) };
 _Static_assert(sizeof(packed_row) + WS_MAX_SIDE * (8 + STYLE_SIZE) <= BLOCK_SIZE, "any row fits in a block");
-
-/* Rows leave in the order that they came, so blocks of one size hold them with no gaps and few calls of malloc(). */
-struct ws_block {
-    ws_block *next;
-    int64_t first_row; /* counted as the history's `total` is */
-    size_t used;
-    uint8_t data[BLOCK_SIZE + GROUP]; /* pack_characters() writes whole groups */
-};
+_Static_assert((int)GROUP <= BLOCK_SLACK, "pack_characters() writes whole groups");
 
 typedef uint16_t wide_group __attribute__((vector_size(2 * GROUP)));
 typedef uint8_t narrow_group __attribute__((vector_size(GROUP)));
-
-static void drop_block(ws_history *history)
-{
-    ws_block *oldest = history->oldest;
-    history->oldest = oldest->next;
-    free(oldest);
-}
-
-static bool add_block(ws_history *history)
-{
-    while (history->oldest != history->newest && history->oldest->next->first_row <= history->total - history->count)
-        drop_block(history);
-    ws_block *block = malloc(sizeof *block);
-    if (!block)
-        return false;
-    block->next = NULL, block->first_row = history->total, block->used = 0;
-    *(history->newest ? &history->newest->next : &history->oldest) = block;
-    history->newest = block;
-    return true;
-}
-
-/* NULL if memory is short, and then the row is kept as an empty one. */
-static packed_row *make_room(ws_history *history, size_t data_size)
-{
-    size_t size = offsetof(packed_row, data) + data_size;
-    if ((!history->newest || history->newest->used + size > BLOCK_SIZE) && !add_block(history))
-        return NULL;
-    packed_row *row = (packed_row *)(history->newest->data + history->newest->used);
-    history->newest->used += size + size % _Alignof(packed_row);
-    return row;
-}
 
 static inline uint8_t *put(uint8_t *to, const void *value, size_t size)
 {
@@ -82,22 +44,23 @@ static uint8_t *pack_characters(uint8_t *restrict to, const ws_line *line, const
     return to + size * count;
 }
 
-static packed_row *pack(ws_history *history, const ws_line *line)
+/* If memory is short, the row is kept as an empty one. */
+static void pack(ws_history *history, const ws_line *line)
 {
     uint16_t codes[WS_MAX_SIDE], starts[WS_MAX_SIDE];
     size_t count = (size_t)line->used, styles;
     uint64_t bits = ws_loops.split(line->cells, count, codes, starts, &styles);
     size_t size = bits <= UINT8_MAX ? 1 : bits <= UINT16_MAX ? 2 : 8;
-    packed_row *row = make_room(history, size * count + STYLE_SIZE * styles);
+    size_t length = size * count + STYLE_SIZE * styles;
+    packed_row *row = ws_add_row(history, offsetof(packed_row, data) + length, size == 8);
     if (!row)
-        return NULL;
+        return;
     *row = (packed_row){(uint16_t)count, (uint16_t)styles, (uint8_t)size, line->wrapped, line->marks};
     uint8_t *to = pack_characters(row->data, line, codes, size);
     for (size_t i = 0; i < styles; i++) {
         to = put(to, &starts[i], sizeof *starts);
         to = put(to, &(uint64_t){look(line->cells[starts[i]])}, sizeof(uint64_t));
     }
-    return row;
 }
 
 static uint64_t number_at(const uint8_t *from, size_t size)
@@ -130,23 +93,15 @@ static void unpack(const packed_row *row, ws_line *line)
 
 void ws_history_push(ws_history *history, const ws_line *line)
 {
-    if (history->limit) {
-        history->rows[history->next] = (uint8_t *)pack(history, line);
-        history->next = history->next + 1 < history->limit ? history->next + 1 : 0;
-        history->count = min(history->count + 1, history->limit);
-    }
+    if (history->limit)
+        pack(history, line);
     history->total++;
-}
-
-static packed_row *row_at(const ws_history *history, int rows_back)
-{
-    return (packed_row *)history->rows[(history->next + history->limit - rows_back) % history->limit];
 }
 
 const ws_line *ws_history_row(ws_history *history, int rows_back)
 {
     static const packed_row empty = {0};
-    const packed_row *row = row_at(history, rows_back);
+    const packed_row *row = ws_find_row(history, rows_back, false);
     unpack(row ? row : &empty, &history->unpacked);
     return &history->unpacked;
 }
@@ -154,7 +109,7 @@ const ws_line *ws_history_row(ws_history *history, int rows_back)
 void ws_history_sweep(ws_history *history, ws_sweeper *replace, void *context)
 {
     for (int back = 1; back <= history->count; back++) {
-        packed_row *row = row_at(history, back);
+        packed_row *row = ws_find_row(history, back, true);
         for (size_t x = 0; row && row->character_size == 8 && x < row->count; x++) {
             uint64_t text = number_at(row->data + 8 * x, 8);
             if (text >= WS_FIRST_CLUSTER)
@@ -163,22 +118,14 @@ void ws_history_sweep(ws_history *history, ws_sweeper *replace, void *context)
     }
 }
 
-void ws_history_clear(ws_history *history)
-{
-    while (history->oldest)
-        drop_block(history);
-    history->newest = NULL;
-    history->count = history->next = 0;
-}
-
 bool ws_history_reset(ws_grid *grid, int limit)
 {
     ws_history *history = &grid->history;
     ws_history_clear(history);
-    free(history->rows);
+    free(history->starts);
     free(history->unpacked.cells);
-    history->rows = limit > 0 ? calloc((size_t)limit, sizeof *history->rows) : NULL;
+    history->starts = limit > 0 ? calloc((size_t)limit, sizeof *history->starts) : NULL;
     history->unpacked.cells = limit > 0 ? malloc(WS_MAX_SIDE * sizeof(ws_cell)) : NULL;
-    history->limit = history->rows && history->unpacked.cells ? limit : 0;
+    history->limit = history->starts && history->unpacked.cells ? limit : 0;
     return history->limit == limit;
 }

@@ -111,8 +111,10 @@ ws_point ws_reflow(ws_grid *grid, const ws_page *from, ws_point cursor, ws_page 
 /* history.c */
 void ws_history_push(ws_history *history, const ws_line *line);
 void ws_history_sweep(ws_history *history, ws_sweeper *replace, void *context);
-void ws_history_clear(ws_history *history);
 const ws_line *ws_history_row(ws_history *history, int rows_back);
+
+/* blocks.c */
+void ws_history_clear(ws_history *history);
 
 /* print.c */
 void ws_print(ws_grid *grid, uint32_t code);

@@ -73,14 +73,26 @@ def test_no_character_is_lost_or_overwritten_through_many_sizes():
 
 
 @pytest.mark.parametrize("limit", [1, 7, 300])
-def test_rows_of_every_size_come_back_while_their_memory_is_used_again(limit):
+@pytest.mark.parametrize("kinds", [3, 4])
+def test_rows_of_every_size_come_back_while_their_memory_is_compressed_and_used_again(limit, kinds):
     chooser, screen, left = Random(limit), screen_with(limit, size=(1024, 1)), []
-    grid, pairs = screen.terminal.grid, ["ab", "aж", "⟦31ma⟦32mb", "⟦31m𝐚⟦32m𝐛"]
+    grid, pairs = screen.terminal.grid, ["ab", "aж", "⟦31ma⟦32mb", "⟦31m𝐚⟦32m𝐛"][:kinds]
     with watching_scrolled_rows(grid, left.append):
-        for _ in range(20):
+        for _ in range(12):
             for _ in range(50):
                 screen.feed(chooser.choice(pairs) * chooser.choice([0, 3, 40, 511]) + "x⟦m\r\n")
-            assert [row_bytes(grid, y) for y in range(-grid.history.count, 0)] == left[-limit:]
+            lib.ws_history_compress_some(grid)
+            rows = chooser.sample(range(-grid.history.count, 0), grid.history.count)
+            assert [row_bytes(grid, y) for y in rows] == [left[y] for y in rows]
+    assert grid.history.count == limit
+
+
+def test_clusters_among_compressed_rows_are_renumbered():
+    lines = ["o\u0301", *["." * 900] * 100, "e\u0301", *["," * 900] * 100]
+    screen = screen_with(len(lines), size=(1024, 1)).feed("a\u0301\r" + "\r\n".join([*lines, ""]))
+    blocks = sum(iter(lambda: lib.ws_history_compress_some(screen.terminal.grid), False))
+    lib.ws_grid_collect(screen.terminal.grid)
+    assert (blocks, screen.terminal.grid.clusters.count, scrollback_lines(screen.terminal)) == (3, 2, lines)
 
 
 @pytest.mark.parametrize("dialect", CELL_DIALECTS)

@@ -1,8 +1,12 @@
+import weakref
+
 import pytest
 
 from tests.fonts import samples
 from tests.fonts.support import ink, install, is_missing, picture, psf2
 from wscons._fonts import load_typeface
+from wscons._fonts.fallbacks import Fallbacks
+from wscons._fonts.loading import choose_font
 
 BUILTIN = load_typeface("builtin")
 UNIFONT = load_typeface(samples.UNIFONT_PCF)
@@ -16,6 +20,17 @@ def test_either_unifont_alone_lends_cyrillic_greek_and_cjk(tmp_path, monkeypatch
         assert picture(typeface, character, wide=True) == picture(UNIFONT, character, wide=True)
     for character in "Жλ":
         assert ink(typeface, character) == {(x, y - 1) for x, y in ink(UNIFONT, character)}
+
+
+def test_a_closed_font_is_freed_at_once_and_read_again_for_a_new_character(tmp_path, monkeypatch):
+    install(monkeypatch, tmp_path, samples.UNIFONT_OTF)
+    choice, fallbacks = choose_font("builtin"), Fallbacks()
+    typeface = choice.typeface(choice.of_size(None), fallbacks)
+    assert not is_missing(typeface, "漢")
+    font = weakref.ref(next(fallbacks.families("漢", smooth_first=False)).natural.font)
+    fallbacks.close_installed()
+    assert font() is None
+    assert picture(typeface, "字", wide=True) == picture(UNIFONT, "字", wide=True)
 
 
 def test_psf_unifont_lends_what_it_has(tmp_path, monkeypatch):

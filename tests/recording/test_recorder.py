@@ -9,7 +9,6 @@ import threading
 import time
 from contextlib import ExitStack
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
 
@@ -357,17 +356,6 @@ def test_output_beyond_the_backlog_is_counted(start, log, problems, monkeypatch)
     assert ("too fast" in recorder.status()["problem"], recorder.status()["failing"]) == (True, False)
     monkeypatch.setattr("wscons._recording.recorder._CALM", 0)
     assert recorder.status()["problem"] is None
-
-
-def test_memory_is_given_back_after_much_output_and_not_after_little(start, monkeypatch):
-    trims = []
-    monkeypatch.setattr("wscons._recording.recorder.lib", SimpleNamespace(ws_trim_heap=lambda: trims.append(True)))
-    monkeypatch.setattr("wscons._recording.recorder._TRIM_AFTER", 100_000)
-    recorder = start()
-    for size, count in (50_000, 0), (60_000, 1), (100, 1):
-        recorder.record("system", bytes(size))
-        recorder.flush(PATIENCE)
-        assert len(trims) == count
 
 
 def test_a_restart_records_no_kernel_message_twice(start, log):

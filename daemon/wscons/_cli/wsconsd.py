@@ -9,6 +9,7 @@ from wscons._cli import common
 from wscons._config import flags
 from wscons._config.loading import Machine, with_problems
 from wscons._config.settings import Settings
+from wscons._core import lib
 from wscons._daemon.daemon import Daemon
 from wscons._daemon.flushing import flush
 from wscons._daemon.lifecycle import Lifecycle
@@ -44,6 +45,7 @@ def _start(settings: Settings, manager: Manager, resources: ExitStack) -> Daemon
 def serve(settings: Settings) -> int:
     """The machine's configuration never keeps the console from coming up."""
     gc.freeze()  # modules last for ever, so no collection need look at them again
+    lib.ws_use_one_heap()
     manager = Manager()
     with ExitStack() as resources:
         try:

@@ -30,6 +30,7 @@ from wscons._console.system import SystemConsole
 from wscons._console.ttys import is_system_console
 from wscons._control.paths import SPOOL
 from wscons._daemon.command import start_command
+from wscons._daemon.compaction import Compaction
 from wscons._daemon.lifecycle import Lifecycle
 from wscons._daemon.reloading import Reloader
 from wscons._display.memory import stand_in
@@ -98,6 +99,7 @@ class Daemon:
             recorder.watch(loop)
         logins = own(closing(Logins(loop, consoles)))
         self._handover = Handover(loop, store, consoles, logins, live) if store else None
+        Compaction(loop, consoles, fonts)
         mirrors = own(closing(Mirrors(loop, system, capturing=settings.capture)))
         mirrors.open(settings, displays.serial_line)
         if displays.is_absent and is_shown:

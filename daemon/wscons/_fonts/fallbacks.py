@@ -54,6 +54,11 @@ class Fallbacks:
         yield from self._offered(character, colour=True)
         yield from self._installed(_EMOJI)
 
+    def close_installed(self) -> None:
+        """Each is a copy of its whole file. It is read again for the next character that is not cached."""
+        self._named = {name: None for name, family in self._named.items() if not family}
+        self._opened = {path: None for path, family in self._opened.items() if not family}
+
     def _installed(self, names: tuple[str, ...]) -> Iterator[Family]:
         for name in names:
             if name not in self._named:

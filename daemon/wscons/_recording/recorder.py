@@ -11,7 +11,6 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from wscons._core import lib
 from wscons._emulator.dialect import Size
 from wscons._emulator.terminal import Profile
 from wscons._errors import UserError, cause
@@ -47,7 +46,6 @@ _SPOOL_PAUSE, _COPY_PAUSE, _RETRY_PAUSE = 0.01, 0.05, 1.0
 # Each step of a thread takes the interpreter from the event loop many times, so a flood is written in fewer steps.
 _FLOOD, _FLOOD_PAUSE, _FULL_LOAD = 16 * 1024, 0.1, 512 * 1024
 _ARCHIVE_SHARE, _LONGEST_COPY_PAUSE = 0.03, 0.5  # of the processor's time
-_TRIM_AFTER = 32 * 1024 * 1024  # bytes; otherwise the longest queue that there ever was would stay resident
 _START_WAIT, _CLOSE_WAIT = 0.5, 2.0
 _EARLY_BOOT = 120  # seconds in which a read-only log directory is no news
 _CRITICAL = 2  # a kernel message's level
@@ -110,7 +108,7 @@ class Recorder:
         self._loss_told = 0
         self._urgent_until = 0.0
         self._copying_since: float | None = None
-        self._last_time = self._last_overload = self._wall_offset = self._since_trim = 0
+        self._last_time = self._last_overload = self._wall_offset = 0
 
         self._archiver = Worker("wscons-archive", self._update_archive, wakes_on_mounts=True)
         self._archiver.flush(_START_WAIT)
@@ -300,10 +298,6 @@ class Recorder:
         self._archiver.wake()
         for feed in self._feeds:
             feed.notice_growth()
-        self._since_trim += queued
-        if self._since_trim >= _TRIM_AFTER:
-            self._since_trim = 0
-            lib.ws_trim_heap()
         retry = _RETRY_PAUSE if SPOOL in self._problems.ongoing else None
         return Delay(_FLOOD_PAUSE if queued >= _FLOOD else _SPOOL_PAUSE, retry)
 

@@ -113,6 +113,9 @@ class Fonts:
             for problem in self.problems:
                 log.warning("%s", problem)
 
+    def close_fallbacks(self) -> None:
+        self._state.configured.fallbacks.close_installed()
+
     def draw_anew(self) -> None:
         """A font that the disk was slow to give has come."""
         self._typefaces = {}

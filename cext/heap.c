@@ -1,0 +1,17 @@
+#include "heap.h"
+
+#include <malloc.h>
+
+void ws_use_one_heap(void)
+{
+#ifdef __GLIBC__
+    mallopt(M_ARENA_MAX, 1);
+#endif
+}
+
+void ws_trim_heap(void)
+{
+#ifdef __GLIBC__
+    malloc_trim(0);
+#endif
+}
