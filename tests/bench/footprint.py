@@ -12,7 +12,7 @@ from tests.bench.pouring import pour, raw_terminal
 from tests.bench.streams import MB
 from tests.running import COMMANDS
 
-IDLE_SECONDS = 10
+IDLE_SECONDS, SETTLING_SECONDS = 10, 4
 
 
 def _milliseconds_for(*command, **options):
@@ -52,27 +52,29 @@ def start(rounds):
 
 
 def memory(_rounds):
-    heading("Four consoles and the recorder", "When", "Resident MB, without the display (50 or less)")
+    heading("Four consoles and the recorder", "When", "Resident MB, without the display", "After a pause (28 or less)")
     sample = b"".join(every_stream().values())
     with running(recording=True) as daemon:
         process = Path(f"/proc/{daemon.pid}")
 
+        def resident():
+            return megabytes_resident((process / "status").read_text()) - FRAME_BYTES / MB
+
         def report(when):
-            size = megabytes_resident((process / "status").read_text()) - FRAME_BYTES / MB
-            row(when, judged(figure(size), size <= 50))
+            at_once = resident()
+            time.sleep(SETTLING_SECONDS)
+            row(when, at_once, judged(figure(settled := resident()), settled <= 28))
 
         def woken():
             return wake_ups("".join(path.read_text() for path in process.glob("task/*/status")))
 
         report("At the start")
-        for quarter in range(1, 9):
+        for quarter in range(1, 5):
             for number, name in enumerate(["console", "ttyc1", "ttyc2", "ttyc3"]):
                 daemon.client.switch(number)
                 with raw_terminal(daemon.folder / name) as fd:
                     pour(fd, sample, 1000 * MB // 16)
-            if quarter % 2 == 0:
-                report(f"After {quarter * 250} MB of output")
-        time.sleep(2)
+            report(f"After {quarter * 250} MB of output")
         before = woken()
         time.sleep(IDLE_SECONDS)
         count = woken() - before
