@@ -53,7 +53,8 @@ def test_the_keys_can_be_switched_and_the_owner_cannot_type_at_a_prompt(shell):
     shell.see_prompt()
     shell.run("runuser -u tester -- wscons type --enter 'echo from the $((0))wner'")
     shell.see("from the 0wner")
-    assert "a prompt has the keys" in shell.attempt("runuser -u tester -- wscons switch 1")[1]
+    for command in ("switch 1", "keyboard locks --caps on"):
+        assert "a prompt has the keys" in shell.attempt(f"runuser -u tester -- wscons {command}")[1]
     shell.press("ctrl-alt-end")
     shell.type("echo key$((1))\n")
     shell.see("key1")
