@@ -1,6 +1,7 @@
 #include "heap.h"
 
 #include <malloc.h>
+#include <sys/prctl.h>
 
 void ws_use_one_heap(void)
 {
@@ -15,3 +16,5 @@ void ws_trim_heap(void)
     malloc_trim(0);
 #endif
 }
+
+void ws_refuse_huge_pages(void) { prctl(PR_SET_THP_DISABLE, 1L, 0L, 0L, 0L); }

@@ -3,9 +3,11 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
+from tests.running import Daemon
 from wscons import _dialects
 
 # The real command, which names each module that it has at the loop's first turn.
@@ -58,3 +60,12 @@ def test_a_faulty_dialect_that_is_not_in_use_does_not_stop_the_start():
     options = ["--display=memory:640x384", "--font=builtin", "--", "true"]
     done = subprocess.run([sys.executable, "-c", program, *options], text=True, capture_output=True)
     assert (done.returncode, done.stderr.partition(" faulty")[0]) == (0, "wsconsd: the file of dialect 'aux' is")
+
+
+@pytest.mark.parametrize("command", [[], ["--", "cat"]])
+def test_huge_pages_are_turned_off_unless_a_command_would_inherit_that(tmp_path, command):
+    daemon = Daemon(tmp_path / "run", *command)
+    status = Path(f"/proc/{daemon.process.pid}/status").read_text()
+    daemon.stop()
+    inherited = "THP_enabled:\t1" in Path("/proc/self/status").read_text()
+    assert ("THP_enabled:\t1" in status) == (inherited and bool(command))

@@ -46,6 +46,8 @@ def serve(settings: Settings) -> int:
     """The machine's configuration never keeps the console from coming up."""
     gc.freeze()  # modules last for ever, so no collection need look at them again
     lib.ws_use_one_heap()
+    if not settings.command:  # which would inherit the refusal
+        lib.ws_refuse_huge_pages()
     manager = Manager()
     with ExitStack() as resources:
         try:
