@@ -169,6 +169,12 @@ VERDICTS = {
         [],
     ),
     "a passphrase after the boot": (BOOTED + "Enter passphrase for /dev/sdb:", "booted", "", []),
+    "a soft reboot": (
+        BOOTED + "[  OK  ] Reached target System Shutdown.\n[  OK  ] Reached target Reboot System Userspace.",
+        "booted",
+        "does not show a shutdown",
+        [],
+    ),
     "a user logs out": (
         BOOTED + "host systemd[900]: Reached target Shutdown.",
         "booted",

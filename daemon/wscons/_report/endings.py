@@ -15,7 +15,7 @@ _ENDINGS = {
         r"Restarting system\.",
         r"kexec_core: Starting new kernel",
         r"systemd-shutdown\[1\]: Rebooting",
-        r"Reached target (?:(?:System )?Reboot|reboot\.target|kexec\.target)",
+        r"Reached target (?:(?:System )?Reboot(?! System Userspace)|reboot\.target|kexec\.target)",
         r"Requesting system reboot",
         r"Will now restart",
     ],

@@ -28,6 +28,7 @@ _SHUTTING_DOWN = [
     r"The system is going down",
     r"INIT: Switching to runlevel: [06]",
 ]
+_SOFT_REBOOT = [r"Soft-rebooting", r"Reached target (?:soft-reboot\.target|Reboot System Userspace)"]
 _BEFORE_PANIC = [
     r"VFS: Cannot open root device",
     r"No filesystem could mount root",
@@ -198,6 +199,7 @@ class Judge:
             return Verdict("", "", [])
         if ending == "running":
             return Verdict("", "The machine is still running." * (start.outcome == "booted"), [])
-        if self._lines.first(*_SHUTTING_DOWN, after=self._milestones.up or -1) is not None:
+        began = max([self._milestones.up or -1, *(hit.line for hit in self._lines.said(*_SOFT_REBOOT))])
+        if self._lines.first(*_SHUTTING_DOWN, after=began) is not None:
             return Verdict("", "The log ends during the shutdown.", last[:1])
         return Verdict("", "The log does not show a shutdown." * (start.outcome == "booted"), [])
