@@ -149,4 +149,4 @@ guest-packages: test-packages
 	    libc6-dev-i386 lib32gcc-$$($(CC) -dumpversion)-dev
 
 bench-packages: guest-packages
-	@tests/install-packages.sh libtsm-dev
+	@tests/install-packages.sh libtsm-dev foot sway

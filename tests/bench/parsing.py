@@ -52,7 +52,7 @@ def peer(name, data):
 
 
 def parsing(rounds):
-    columns = ["libtsm", "libvterm", "wscons", "Against the faster (3× or more)", "Portable loops", "10× the size"]
+    columns = ["libtsm", "libvterm", "wscons", "Against the faster (5× or more)", "Portable loops", "10× the size"]
     heading("Parsing, MB/s", "Stream", *columns)
     for name, sample in every_stream().items():
         data, tenfold = repeated(sample, SIZE), repeated(sample, 10 * SIZE)
@@ -60,7 +60,7 @@ def parsing(rounds):
         contenders += [partial(ours, data, vectors=False), partial(ours, tenfold)]
         tsm, vterm, wscons, *variants = in_turns(contenders, rounds)
         ratio = wscons / max(tsm, vterm)
-        row(name, tsm, vterm, wscons, judged(f"{ratio:.1f}×", ratio >= 3), *variants)
+        row(name, tsm, vterm, wscons, judged(f"{ratio:.1f}×", ratio >= 5), *variants)
 
 
 def dialects(rounds):

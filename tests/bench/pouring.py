@@ -4,7 +4,6 @@ import json
 import os
 import re
 import select
-import subprocess
 import sys
 import termios
 import time
@@ -27,18 +26,6 @@ def raw_terminal(path):
         os.close(fd)
 
 
-@contextmanager
-def drained_pty(reader=("cat",)):
-    master, slave = os.openpty()
-    tty.setraw(slave)
-    with subprocess.Popen(reader, stdin=master, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL):
-        try:
-            yield slave
-        finally:
-            os.close(slave)
-            os.close(master)
-
-
 def _write(fd, data):
     while data:
         data = data[os.write(fd, data[:65536]) :]
@@ -53,22 +40,21 @@ def _catch_up(fd):
         heard += os.read(fd, 4096)
 
 
-def pour(fd, sample, size, *, answers=True):
+def pour(fd, sample, size):
     """The seconds from the first of `size` bytes until the terminal has told where its cursor is after the last."""
     start, view = time.monotonic(), memoryview(sample)
     for at in range(0, size, len(sample)):
         _write(fd, view[: size - at])
-    if answers:
-        _catch_up(fd)
+    _catch_up(fd)
     return time.monotonic() - start
 
 
-def size_for(seconds, fd, sample, *, answers=True):
+def size_for(seconds, fd, sample):
     """About as many bytes as the terminal takes in that time."""
     size = 2048
-    while pour(fd, sample, size, answers=answers) < seconds / 8:  # which also lets it meet the characters
+    while pour(fd, sample, size) < seconds / 8:  # which also lets it meet the characters
         size *= 4
-    while (taken := pour(fd, sample, size, answers=answers)) < seconds / 8:
+    while (taken := pour(fd, sample, size)) < seconds / 8:
         size *= 4
     return round(size * seconds / taken)
 

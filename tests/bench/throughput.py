@@ -1,39 +1,34 @@
-"""Through the pty of a running daemon, against a pty that is only drained."""
+"""Through the pty of a running daemon, with and without the recorder, and through foot's."""
 
-import sys
+import statistics
 from contextlib import ExitStack
-from functools import partial
 
 from tests.bench.captures import every_stream
 from tests.bench.daemons import running
-from tests.bench.measuring import heading, in_turns, judged, row
-from tests.bench.pouring import drained_pty, pour, rates, raw_terminal, size_for
-from tests.bench.streams import MB
+from tests.bench.foot import foot_terminal
+from tests.bench.measuring import heading, judged, medians, row
+from tests.bench.pouring import rates, raw_terminal, size_for
 
-SECONDS = 0.35
-
-
-def _bare_rate(fd, sample, size):
-    return size / MB / pour(fd, sample, size, answers=False)
+SECONDS = 0.4
+AGAINST_FOOT, RECORDING_COST = 1.5, 0.1
 
 
-def _share(rate, limit, wanted):
-    return judged(f"{rate / limit:.0%}", rate / limit >= wanted)
+def _median_ratio(runs, others):
+    """Round by round, since the machine's speed changes less within a round than between two."""
+    return statistics.median(rate / other for (rate, _), (other, _) in zip(runs, others, strict=True))
 
 
 def pty(rounds):
-    columns = ["Bare pty", "wscons", "Share (80% or more)", "Frames/s", "Recording", "Share (60% or more)", "Frames/s"]
-    heading("Through a pty, MB/s", "Stream", *columns, "Parsing alone")
+    columns = ["foot", "wscons", "Recording", "Frames/s", f"Against foot ({AGAINST_FOOT}× or more)"]
+    heading("Through a pty, MB/s", "Stream", *columns, f"Cost of recording ({RECORDING_COST:.0%} or less)")
     with ExitStack() as stack:
-        bare = stack.enter_context(drained_pty())
-        parsed = stack.enter_context(drained_pty([sys.executable, "-m", "tests.bench.only_parse"]))
         daemons = [stack.enter_context(running(recording=on)) for on in (False, True)]
-        terminals = [(stack.enter_context(raw_terminal(each.folder / "console")), each.frames) for each in daemons]
+        terminals = [(stack.enter_context(foot_terminal()), int)]  # which does not count its frames
+        terminals += [(stack.enter_context(raw_terminal(each.folder / "console")), each.frames) for each in daemons]
         for name, sample in every_stream().items():
-            size = size_for(SECONDS, bare, sample, answers=False)
-            ours = [partial(rates, fd, sample, size, frames) for fd, frames in terminals]
-            others = [partial(_bare_rate, fd, sample, size) for fd in (bare, parsed)]
-            limit, most, plain, recorded = in_turns([*others, *ours], rounds)
-            shares = _share(plain[0], limit, 0.8), _share(recorded[0], limit, 0.6)
-            row(name, limit, plain[0], shares[0], plain[1], recorded[0], shares[1], recorded[1], f"{most / limit:.0%}")
+            turns = [(fd, sample, size_for(SECONDS, fd, sample), frames) for fd, frames in terminals]
+            foot, plain, recorded = zip(*([rates(*turn) for turn in turns] for _ in range(2 * rounds)), strict=True)
+            lead, cost = _median_ratio(recorded, foot), 1 - _median_ratio(recorded, plain)
+            verdicts = judged(f"{lead:.2f}×", lead >= AGAINST_FOOT), judged(f"{cost:.0%}", cost <= RECORDING_COST)
+            row(name, medians(foot)[0], medians(plain)[0], *medians(recorded), *verdicts)
         print(f"\nThe recorder dropped {daemons[1].client.status()['recording']['dropped_bytes']} bytes.")
