@@ -2,114 +2,8 @@
 
 #include <string.h>
 
-#include "internal.h"
+#include "dispatch.h"
 #include "vectors.h"
-
-enum { BEL = 0x07, LF = 0x0a, CAN = 0x18, SUB = 0x1a, ESC = 0x1b, DEL = 0x7f, ST = 0x9c };
-enum { LINUX_PALETTE_LENGTH = 8 }; /* Pnrrggbb */
-
-/* The colour that `args` begin with, or 0. Sets `used` to how many of them belong to it. */
-static uint64_t read_colour(const int *args, int count, bool colons, int *used)
-{
-    int kind = count > 0 ? args[0] : 0, needed = kind == 5 ? 2 : kind == 2 ? 4 : 1;
-    *used = min(needed, count);
-    if (count < needed || needed == 1)
-        return 0;
-    if (kind == 5)
-        return args[1] > 255 ? 0 : (uint64_t)(WS_INDEXED | args[1]);
-    const int *rgb = args + (colons && count > 4 ? 2 : 1); /* ITU T.416 puts a colour space first */
-    return (rgb[0] | rgb[1] | rgb[2]) > 255 ? 0 : (uint64_t)(WS_RGB | rgb[0] << 16 | rgb[1] << 8 | rgb[2]);
-}
-
-static inline ws_cell restyled(ws_cell pen, ws_cell clear, ws_cell set)
-{
-    return (ws_cell){(pen.text & ~clear.text) | set.text, (pen.style & ~clear.style) | set.style};
-}
-
-/* The value, moved to the place of the mask. */
-static uint64_t in_field(uint64_t value, uint64_t mask) { return value * (mask & -mask) & mask; }
-
-static void select_rendition(const ws_scanner *scanner, const ws_table *table, ws_grid *grid, int from, int end)
-{
-    ws_cell pen = {grid->extras, grid->pen};
-    for (int i = from; i < end;) {
-        const ws_rendition *rendition = &table->renditions[min(scanner->params[i++], WS_RENDITIONS - 1)];
-        ws_cell clear = rendition->clear, set = rendition->set;
-        int subparams = 0, used = 0;
-        while (i + subparams < end && scanner->after_colon >> (i + subparams) & 1)
-            subparams++;
-        if (rendition->takes_colour) {
-            uint64_t colour = read_colour(scanner->params + i, subparams ? subparams : end - i, subparams, &used);
-            if (colour)
-                pen = restyled(pen, clear, (ws_cell){in_field(colour, clear.text), in_field(colour, clear.style)});
-        } else if (subparams && !scanner->params[i]) { /* 4:0 is "no underline" */
-            pen = restyled(pen, (ws_cell){clear.text, set.style}, (ws_cell){0, 0});
-        } else {
-            if (subparams && clear.text == EXTRA(WS_SHAPE_MASK) && set.style && scanner->params[i] <= WS_DASHED + 1)
-                set.text = EXTRA(scanner->params[i] - 1); /* 4:1 to 4:5 are its shapes */
-            pen = restyled(pen, clear, set);
-        }
-        i += subparams ? subparams : used;
-    }
-    grid->extras = pen.text, grid->pen = pen.style;
-}
-
-/* Most need no more than this. Returns the first parameter that does. */
-static inline int select_simple_renditions(const ws_scanner *scanner, const ws_table *table, ws_grid *grid, int from,
-                                           int end)
-{
-    ws_cell pen = {grid->extras, grid->pen};
-    for (; from < end && !scanner->after_colon; from++) {
-        const ws_rendition *rendition = &table->renditions[min(scanner->params[from], WS_RENDITIONS - 1)];
-        if (rendition->takes_colour)
-            break;
-        pen = restyled(pen, rendition->clear, rendition->set);
-    }
-    grid->extras = pen.text, grid->pen = pen.style;
-    return from;
-}
-
-static bool postpone(ws_scanner *scanner, const ws_table *table)
-{
-    for (int i = 0; i < WS_QUIET_MODES && table->quiet_modes[i]; i++) {
-        if (table->quiet_modes[i] == scanner->params[0]) {
-            scanner->postponed[i] = scanner->rule;
-            return scanner->has_postponed = true;
-        }
-    }
-    return false;
-}
-
-/* Runs a rule on the first `count` of the scanner's parameters. */
-__attribute__((always_inline))
-static inline void dispatch(ws_scanner *scanner, const ws_table *table, ws_grid *grid, uint8_t index, int count)
-{
-    const ws_rule *rule = &table->rules[scanner->rule = index];
-    int taken = min(count, rule->arity), from = table->keeps_last_params ? count - taken : 0;
-    if (rule->primitive == WS_SELECT_RENDITION) {
-        int rest = select_simple_renditions(scanner, table, grid, from, from + taken);
-        if (rest < from + taken)
-            select_rendition(scanner, table, grid, rest, from + taken);
-        return;
-    }
-    if (count && scanner->after_colon) {
-        scanner->rule = 0;
-        return;
-    }
-    int first = taken > 0 && scanner->params[from] ? scanner->params[from] : rule->defaults[0];
-    int second = taken > 1 && scanner->params[from + 1] ? scanner->params[from + 1] : rule->defaults[1];
-    if (rule->primitive != WS_CALL_PYTHON) {
-        ws_apply(grid, rule->primitive, first, second);
-        return;
-    }
-    if (index == scanner->settled || (rule->switches_modes && count == 1 && postpone(scanner, table)))
-        return;
-    scanner->wants_python = true;
-    if (rule->arity != WS_ALL_PARAMS) {
-        scanner->params[0] = first;
-        scanner->params[1] = second;
-    }
-}
 
 static inline void begin_escape(ws_scanner *scanner)
 {
@@ -204,62 +98,6 @@ static inline const uint8_t *scan_csi(ws_scanner *scanner, const ws_table *table
         }
     }
     return at;
-}
-
-static void end_string(ws_scanner *scanner, const ws_table *table, ws_grid *grid, bool by_bell)
-{
-    scanner->ended_by_bell = by_bell;
-    scanner->state = WS_GROUND;
-    dispatch(scanner, table, grid, scanner->string_length > WS_STRING_KEPT ? 0 : table->string[scanner->introducer], 0);
-}
-
-/* The Linux VT's ESC ] R and ESC ] P nrrggbb, which have no terminator. */
-static bool is_linux_palette_string(const ws_scanner *scanner)
-{
-    uint8_t kind = scanner->string[0];
-    return scanner->introducer == ']' && !scanner->string_taken &&
-           scanner->string_length == (kind == 'R' ? 1 : kind == 'P' ? LINUX_PALETTE_LENGTH : -1);
-}
-
-/* False leaves the byte unread. */
-static bool scan_string(ws_scanner *scanner, const ws_table *table, ws_grid *grid, uint8_t byte)
-{
-    bool abandoned = scanner->string_length >= (byte == LF ? WS_STRING_KEPT : WS_STRING_LIMIT);
-    if (abandoned || byte == CAN || byte == SUB) {
-        scanner->state = WS_GROUND;
-        scanner->rule = 0;
-        return !abandoned;
-    }
-    if (byte == ESC) {
-        scanner->state = WS_STRING_ESCAPE;
-    } else if (byte == BEL && scanner->introducer == ']') {
-        end_string(scanner, table, grid, true);
-    } else if (byte == ST && grid->c1_controls) {
-        end_string(scanner, table, grid, false);
-    } else {
-        if (scanner->string_length < WS_STRING_KEPT)
-            scanner->string[scanner->string_length] = byte;
-        scanner->string_length++;
-        if (is_linux_palette_string(scanner))
-            end_string(scanner, table, grid, false);
-        else if (scanner->string_length == WS_STRING_KEPT)
-            dispatch(scanner, table, grid, table->string[scanner->introducer], 0);
-    }
-    return true;
-}
-
-/* A short cut for a string's ASCII text, past its first bytes and short of where scan_string() has more to do. */
-static const uint8_t *skip_string_text(ws_scanner *scanner, const uint8_t *at, const uint8_t *end)
-{
-    int length = scanner->string_length;
-    ptrdiff_t room = (length < WS_STRING_KEPT ? WS_STRING_KEPT - 1 : WS_STRING_LIMIT) - length;
-    if (length < LINUX_PALETTE_LENGTH || room <= 0)
-        return at;
-    const uint8_t *past = ws_loops.skip_graphics(at, end - at < room ? end : at + room);
-    if (length < WS_STRING_KEPT)
-        memcpy(scanner->string + length, at, (size_t)(past - at));
-    scanner->string_length += (int)(past - at);
-    return past;
 }
 
 /* The ranges are those of Unicode's table of well-formed UTF-8: no overlong form, surrogate or excess gets in. */
@@ -436,10 +274,7 @@ size_t ws_scan(ws_scanner *scanner, const ws_table *table, ws_grid *grid, const 
                 at = scan_ground(scanner, table, grid, at, grid->single_shift ? at + 1 : end, plain_ascii);
             break;
         case WS_UTF8: at += continue_utf8(scanner, grid, *at); break;
-        case WS_STRING:
-            if ((at = skip_string_text(scanner, at, end)) < end)
-                at += scan_string(scanner, table, grid, *at);
-            break;
+        case WS_STRING: at = ws_scan_string(scanner, table, grid, at, end); break;
         case WS_ESCAPE:
         case WS_CSI:
             if (!is_ascii_graphic(*at))
@@ -451,7 +286,7 @@ size_t ws_scan(ws_scanner *scanner, const ws_table *table, ws_grid *grid, const 
             break;
         case WS_STRING_ESCAPE:
             if (*at == '\\') {
-                end_string(scanner, table, grid, false);
+                ws_end_string(scanner, table, grid, false);
                 at++;
             } else {
                 begin_escape(scanner);
