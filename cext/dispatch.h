@@ -5,8 +5,11 @@
 
 enum { BEL = 0x07, LF = 0x0a, CAN = 0x18, SUB = 0x1a, ESC = 0x1b, DEL = 0x7f, ST = 0x9c };
 
+static inline bool is_digit(uint8_t byte) { return byte >= '0' && byte <= '9'; }
+
 /* renditions.c */
 void ws_select_rendition(const ws_scanner *scanner, const ws_table *table, ws_grid *grid, int from, int end);
+const uint8_t *ws_print_styled_ascii(const ws_table *table, ws_grid *grid, const uint8_t *at, const uint8_t *end);
 
 /* control_strings.c */
 /* Takes some of the string that the scanner is in, and returns how far it got. */

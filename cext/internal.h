@@ -66,6 +66,18 @@ static inline bool between_side_margins(const ws_grid *grid) { return grid->x >=
 /* Whether cells can be written from the cursor on, as long as they stay short of the last column. */
 static inline bool overwrites_in_place(const ws_grid *grid) { return !grid->wrap_pending && !grid->insert_mode; }
 
+/* Moves the cursor to `cell`, after a short cut has written the cells before it in place. */
+static inline void finish_run(ws_grid *grid, ws_line *line, ws_cell *cell)
+{
+    if (cell > line->cells + grid->x) {
+        if (cell->style & FLAG(WS_TAIL)) /* its left half is gone */
+            *cell = (ws_cell){0, cell->style & ~FLAG(WS_TAIL)};
+        grid->last_printed = CODE(cell[-1].text ? cell[-1] : cell[-2]);
+        grid->x = (int)(cell - line->cells);
+        line->used = max(line->used, grid->x);
+    }
+}
+
 /* grid.c */
 typedef uint64_t ws_sweeper(void *context, uint64_t text);
 /* Replaces the `text` of each cell that has a cluster or extras: on the screen first, and in the oldest rows last. */

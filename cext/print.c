@@ -108,13 +108,7 @@ const uint8_t *ws_print_easy_utf8(ws_grid *grid, const uint8_t *at, const uint8_
             at += 3;
         }
     }
-    if (cell > line->cells + grid->x) {
-        if (cell->style & FLAG(WS_TAIL)) /* its left half is gone */
-            *cell = (ws_cell){0, cell->style & ~FLAG(WS_TAIL)};
-        grid->last_printed = (uint32_t)(cell[-1].text ? cell[-1].text : cell[-2].text);
-        grid->x = (int)(cell - line->cells);
-        line->used = max(line->used, grid->x);
-    }
+    finish_run(grid, line, cell);
     return at;
 }
 

@@ -1,5 +1,8 @@
-/* SGR in full: colours, and parameters with colons. */
+/* SGR, which sets the pen. */
 #include "dispatch.h"
+#include "vectors.h"
+
+enum { SIMPLE_PARAMS = 4, LONGEST_SIMPLE_SGR = 2 + 3 * SIMPLE_PARAMS };
 
 /* The colour that `args` begin with, or 0. Sets `used` to how many of them belong to it. */
 static uint64_t read_colour(const int *args, int count, bool colons, int *used)
@@ -40,4 +43,48 @@ void ws_select_rendition(const ws_scanner *scanner, const ws_table *table, ws_gr
         i += subparams ? subparams : used;
     }
     grid->extras = pen.text, grid->pen = pen.style;
+}
+
+/* Applies a whole SGR of numbers below 100 that take no colour, and returns its end. NULL for anything else.
+ * It reads up to LONGEST_SIMPLE_SGR bytes. */
+static inline const uint8_t *read_simple_sgr(const ws_table *table, ws_cell *pen, const uint8_t *at)
+{
+    if (*at++ != ESC || *at++ != '[')
+        return NULL;
+    ws_cell changed = *pen;
+    for (int count = 0; count < SIMPLE_PARAMS; count++) {
+        size_t code = 0;
+        for (int digits = 0; digits < 2 && is_digit(*at); digits++)
+            code = code * 10 + *at++ - '0';
+        const ws_rendition *rendition = &table->renditions[code];
+        if (rendition->takes_colour)
+            break;
+        changed = restyled(changed, rendition->clear, rendition->set);
+        if (*at == 'm') {
+            *pen = changed;
+            return at + 1;
+        }
+        if (*at++ != ';')
+            break;
+    }
+    return NULL;
+}
+
+/* A short cut for ASCII with a simple SGR after every character, which keeps the pen and the cursor in registers. It
+ * stops short of the last column, and returns where. */
+const uint8_t *ws_print_styled_ascii(const ws_table *table, ws_grid *grid, const uint8_t *at, const uint8_t *end)
+{
+    ws_line *line = line_at(grid, grid->y);
+    ws_cell *cell = line->cells + grid->x, *margin = line->cells + grid->right, pen = {grid->extras, grid->pen};
+    if (!overwrites_in_place(grid) || cell->style & FLAG(WS_TAIL))
+        return at;
+    for (const uint8_t *past; end - at > LONGEST_SIMPLE_SGR && cell < margin && is_ascii_graphic(*at); at = past) {
+        ws_cell printed = {*at | pen.text, pen.style};
+        if (!(past = read_simple_sgr(table, &pen, at + 1)))
+            break;
+        *cell++ = printed;
+    }
+    grid->extras = pen.text, grid->pen = pen.style;
+    finish_run(grid, line, cell);
+    return at;
 }

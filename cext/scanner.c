@@ -138,7 +138,7 @@ static inline const uint8_t *scan_simple_csi(ws_scanner *scanner, const ws_table
 {
     for (int count = 0, value = 0; at < end; at++) {
         uint8_t byte = *at;
-        if (byte >= '0' && byte <= '9') {
+        if (is_digit(byte)) {
             value = min(value * 10 + byte - '0', WS_MAX_VALUE);
             continue;
         }
@@ -182,6 +182,12 @@ static bool scan_c1_control(ws_scanner *scanner, const ws_table *table, ws_grid 
     return true;
 }
 
+static inline bool takes_all_renditions(const ws_table *table)
+{
+    const ws_rule *rule = &table->rules[table->csi[0][0]['m']];
+    return rule->primitive == WS_SELECT_RENDITION && rule->arity == WS_ALL_PARAMS;
+}
+
 /* Goes on for as long as the state is the ground state. */
 static inline const uint8_t *scan_ground(ws_scanner *scanner, const ws_table *table, ws_grid *grid, const uint8_t *at,
                                          const uint8_t *end, bool plain_ascii)
@@ -200,6 +206,8 @@ static inline const uint8_t *scan_ground(ws_scanner *scanner, const ws_table *ta
                 break;
             }
             at = past;
+            if (end - at > 1 && at[1] == ESC && plain_ascii && takes_all_renditions(table))
+                at = ws_print_styled_ascii(table, grid, at, end);
         } else if (byte < 0x20) {
             dispatch(scanner, table, grid, table->control[byte], 0);
         } else if (byte == DEL || !table->utf8) {
