@@ -8,7 +8,7 @@ from cffi import FFI
 
 CEXT = Path("cext")
 GENERATED = Path("build/generated")
-HEADERS = ["grid.h", "rectangles.h", "scanner.h", "sixel.h", "pixels.h", "blitter.h"]
+HEADERS = ["grid.h", "rectangles.h", "scanner.h", "pump.h", "sixel.h", "pixels.h", "blitter.h"]
 HEADERS += ["kms.h", "deadman.h", "heap.h", "termbits.h", "switches.h"]
 SYSTEM_HEADERS = ["termios.h", "sys/inotify.h", "sys/ioctl.h", "sys/mman.h", "sys/timerfd.h"]
 SYSTEM_HEADERS += ["linux/fb.h", "linux/kd.h", "linux/vt.h", "linux/netlink.h"]

@@ -107,6 +107,15 @@ def watching_scrolled_rows(grid: Grid, receive: Callable[[bytes], None]) -> Iter
         del callback
 
 
+_pumped = ffi.new("uint8_t[]", 128 * 1024)
+
+
+def read_and_scan(fd: int, scanner: Scanner, table: Table, grid: Grid, most: int, deadline: float) -> tuple[bytes, int]:
+    """What `ws_pump` read, and how much of that it scanned. For the event loop's thread alone."""
+    done = lib.ws_pump(fd, scanner, table, grid, _pumped, min(most, len(_pumped)), deadline)
+    return ffi.buffer(_pumped, done.read)[:], done.scanned
+
+
 def scanned_string(scanner: Scanner) -> bytes:
     return bytes(ffi.buffer(scanner.string, min(scanner.string_length, lib.WS_STRING_KEPT)))
 

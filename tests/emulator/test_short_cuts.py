@@ -54,6 +54,19 @@ def test_every_path_gives_the_same_cells(dialect):
         assert outcome(dialect, size, [output], vectors=True) == expected
 
 
+@pytest.mark.parametrize("dialect", CELL_DIALECTS)
+@pytest.mark.parametrize("setting", ["", "⟦4h", "⟦?7l", "⟦?69h⟦3;8s", "␛(0", "␛]8;;http://a␛\\", "日本語日本語⟦2G"])
+def test_a_new_style_for_every_character_gives_the_same_cells(dialect, setting):
+    chooser = random.Random(dialect + setting)
+    simple = ["", "0", "31;42", "1;4", ";7", "24;", "01;34", "1;2;3;4"]
+    others = ["1;2;3;4;5", "38;5;9", "38", "4:3", "104", "?4", "1 ", "3\r1"]
+    styled = (f"⟦{codes}m{chooser.choice('abq ')}" for codes in chooser.choices(5 * simple + others, k=150))
+    output = as_bytes(setting + "".join(each + chooser.choice([*[""] * 20, "語⟦3D", "⟦A", "xy"]) for each in styled))
+    for size in (Size(1, 2), Size(13, 3), Size(200, 2)):
+        expected = outcome(dialect, size, [bytes([byte]) for byte in output], vectors=False)
+        assert outcome(dialect, size, [output], vectors=True) == expected
+
+
 @pytest.mark.parametrize(("begin", "end"), [('⟦1"q', '⟦0"q'), ("␛]8;;http://a␛\\", "␛]8;;␛\\"), ("⟦4:3m", "⟦m")])
 def test_the_half_that_is_left_of_a_wide_character_keeps_no_extras(begin, end):
     output = as_bytes(f"{begin}日本{end}\ré\r\n")

@@ -4,9 +4,8 @@ While the early recorder runs, that comes from the recorder's log. Otherwise the
 """
 
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
-from itertools import tee
 
 from wscons._capture.early_log import EarlyLog, EarlyOutput, EarlyRecord
 from wscons._capture.early_recorder import EarlyRecorder
@@ -14,6 +13,7 @@ from wscons._capture.tioccons import Tioccons
 from wscons._console import dev_console
 from wscons._console.source import SYSTEM
 from wscons._console.system import SystemConsole
+from wscons._console.turns import Pieces
 from wscons._control import paths
 from wscons._errors import UserError
 from wscons._log import log
@@ -169,8 +169,7 @@ class SystemOutput:
                 if pty:
                     self._refusal.enter_context(self._console.redirection.refusing(pty))
 
-    def _take_directly(self, pieces: Iterable[bytes]) -> None:
-        pieces, again = tee(pieces)
+    def _take_directly(self, pieces: Pieces) -> None:
         self._console.take(SYSTEM, pieces)
         if self._recorder:
-            self._recorder.record(SYSTEM, b"".join(again))
+            self._recorder.record(SYSTEM, b"".join(pieces))

@@ -12,6 +12,7 @@ import termios
 import tty
 
 from wscons._console import ptys
+from wscons._console.turns import Receiver, pump
 from wscons._errors import UserError, cause
 from wscons._log import log
 from wscons._os.loop import HUNG_UP, READABLE, Loop, Timer
@@ -20,7 +21,7 @@ _RETRY = 1.0  # seconds; the kernel does not say when the slot becomes free
 
 
 class Tioccons:
-    def __init__(self, loop: Loop, on_output: ptys.Receiver) -> None:
+    def __init__(self, loop: Loop, on_output: Receiver) -> None:
         self._loop, self._on_output = loop, on_output
         self._master, slave = ptys.open_pty()
         self.path = os.ttyname(slave)
@@ -40,7 +41,7 @@ class Tioccons:
             self._loop.change(self._master, READABLE if reading else 0)
 
     def drain(self) -> None:
-        ptys.pump(self._master, self._on_output, everything=True)
+        pump(self._master, self._on_output, everything=True)
 
     def close(self) -> None:
         """Closing the master is what empties the slot."""
@@ -72,7 +73,7 @@ class Tioccons:
         self._loop.watch(self._master, READABLE, self._handle)
 
     def _handle(self, events: int) -> None:
-        ptys.pump(self._master, self._on_output, everything=bool(events & HUNG_UP))
+        pump(self._master, self._on_output, everything=bool(events & HUNG_UP))
         if events & HUNG_UP:
             log.info("the capture of /dev/console was cleared; taking it again")
             self._loop.forget(self._master)

@@ -10,6 +10,7 @@ import tty
 from contextlib import suppress
 
 from wscons._console import ptys
+from wscons._console.turns import Receiver, pump
 from wscons._core import lib
 from wscons._emulator.dialect import Size
 from wscons._os.channel import Channel
@@ -19,14 +20,14 @@ INPUT_LIMIT = 1024 * 1024
 
 
 class Endpoint:
-    def __init__(self, loop: Loop, on_output: ptys.Receiver, master: int | None = None) -> None:
+    def __init__(self, loop: Loop, on_output: Receiver, master: int | None = None) -> None:
         self._loop, self._on_output = loop, on_output
         self.on_hang_up = Hook[[]]()
         # The slave stays open here, or the master would report a hang-up without pause between logins.
         self._master, self._slave = ptys.adopt_or_open(master)
         self.path = os.ttyname(self._slave)
         self._channel = Channel(
-            loop, self._master, on_readable=lambda: ptys.pump(self._master, on_output), on_broken=self._drop_input
+            loop, self._master, on_readable=lambda: pump(self._master, on_output), on_broken=self._drop_input
         )
         loop.watch(self._slave, 0, self._after_hang_up)
 
@@ -45,7 +46,7 @@ class Endpoint:
         self._channel.set_reading(reading)
 
     def drain(self) -> None:
-        ptys.pump(self._master, self._on_output, everything=True)
+        pump(self._master, self._on_output, everything=True)
 
     def send(self, data: bytes) -> None:
         if self.unread + len(data) > INPUT_LIMIT:
@@ -96,7 +97,7 @@ class Endpoint:
 class LogEndpoint:
     """MINIX's log device: a way to write to the console that no login can take away."""
 
-    def __init__(self, loop: Loop, on_output: ptys.Receiver, master: int | None = None) -> None:
+    def __init__(self, loop: Loop, on_output: Receiver, master: int | None = None) -> None:
         self._loop, self._on_output = loop, on_output
         self._master, self._slave = ptys.adopt_or_open(master)
         self.path = os.ttyname(self._slave)
@@ -107,7 +108,7 @@ class LogEndpoint:
         os.fchmod(self._slave, 0o600)
         self._session_leader = None if ptys.session_of(self._master) else self._start_idle_session()
         os.fchmod(self._slave, 0o200)
-        loop.watch(self._master, READABLE, lambda _: ptys.pump(self._master, on_output))
+        loop.watch(self._master, READABLE, lambda _: pump(self._master, on_output))
 
     def _start_idle_session(self) -> int | None:
         """A terminal controls at most one session. Giving it an idle one keeps it from becoming anyone else's."""
@@ -122,7 +123,7 @@ class LogEndpoint:
         self._loop.change(self._master, READABLE if reading else 0)
 
     def drain(self) -> None:
-        ptys.pump(self._master, self._on_output, everything=True)
+        pump(self._master, self._on_output, everything=True)
 
     def close(self) -> None:
         self._loop.forget(self._master)

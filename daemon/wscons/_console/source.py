@@ -1,8 +1,9 @@
 """A source is one writer of console output. Each has its own parser, so that writers cannot corrupt each other."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import partial
 
+from wscons._console.turns import Pieces, Turn
 from wscons._emulator.stream import Stream
 from wscons._emulator.terminal import Terminal
 
@@ -29,10 +30,10 @@ class Source:
         self.answer: Callable[[bytes], None] = _ignore  # takes the terminal's replies to this writer
         self._last_shown = 0.0
 
-    def show(self, pieces: Iterable[bytes], now: float, *, answering: bool = True) -> None:
+    def show(self, pieces: Pieces, now: float, *, answering: bool = True) -> None:
         if now - self._last_shown > STRING_TIMEOUT and self.stream.in_string:
             self.stream.give_up()
         self._last_shown = now
-        if self.name != CONSOLE:
-            pieces = map(partial(with_returns, self.name), pieces)
-        self.stream.feed_all(pieces, self.answer if answering else _ignore)
+        if self.name == CONSOLE and isinstance(pieces, Turn):
+            pieces.scan_into(self.stream)
+        self.stream.feed_all(map(partial(with_returns, self.name), pieces), self.answer if answering else _ignore)

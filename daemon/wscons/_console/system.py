@@ -4,9 +4,8 @@ Its output goes to the top of the redirection stack, or else to the screen. Its 
 """
 
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import partial
-from itertools import tee
 from typing import Protocol
 
 from wscons._bindings import Bindings
@@ -17,6 +16,7 @@ from wscons._console.redirection import Redirection
 from wscons._console.source import ALL_SOURCES, CONSOLE, ECHO, LOG, SYSTEM, VT, Source, with_returns
 from wscons._console.target import Throttle
 from wscons._console.ttys import Device
+from wscons._console.turns import Pieces
 from wscons._console.virtual import VirtualConsole
 from wscons._emulator.dialect import Size
 from wscons._emulator.keyboard import NO_DETAILS
@@ -79,11 +79,10 @@ class SystemConsole(VirtualConsole):
     def write(self, source_name: str, data: bytes) -> None:
         self.take(source_name, [data])
 
-    def take(self, source_name: str, pieces: Iterable[bytes]) -> None:
+    def take(self, source_name: str, pieces: Pieces) -> None:
         """Only the screen is given them one by one, since each call costs a flood's writer time."""
-        pieces, again = tee(pieces)
         self._route(self.sources[source_name], pieces)
-        data = b"".join(again)
+        data = b"".join(pieces)
         self.output_bytes += len(data)
         self.on_output(source_name, data)
         for mirror in self.mirrors:
@@ -144,7 +143,7 @@ class SystemConsole(VirtualConsole):
         except OSError:
             pass  # too much is waiting, and a terminal drops such keys too
 
-    def _take_output(self, pieces: Iterable[bytes]) -> None:
+    def _take_output(self, pieces: Pieces) -> None:
         self.take(CONSOLE, pieces)
 
     def _publish(self, source_name: str, data: bytes) -> None:
@@ -155,7 +154,7 @@ class SystemConsole(VirtualConsole):
         top = self.redirection.stack.top
         return (top and top.size) or super()._wanted_window()
 
-    def _route(self, source: Source, pieces: Iterable[bytes]) -> None:
+    def _route(self, source: Source, pieces: Pieces) -> None:
         """A target too gets the pieces one by one, so that costly output ends the source's turn in time."""
         if not self.redirection.stack.top:
             self._show(source, pieces)
@@ -172,12 +171,11 @@ class SystemConsole(VirtualConsole):
                 self.on_change()
         self._follow_window()  # nothing tells of a change in a target's size
 
-    def _show(self, source: Source, pieces: Iterable[bytes]) -> None:
+    def _show(self, source: Source, pieces: Pieces) -> None:
         base = self.base
         if base and (not source.name or source.name in base.sources):
-            pieces, again = tee(pieces)
             source.show(pieces, time.monotonic(), answering=False)  # that terminal answers for itself
-            data = b"".join(again)
+            data = b"".join(pieces)
             base.write(with_returns(source.name, data) if base.is_raw else data)
             self.on_change()
         else:

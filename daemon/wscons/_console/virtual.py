@@ -1,14 +1,13 @@
 """A virtual console joins a terminal emulator to the pty of the programs that run on it."""
 
 import time
-from collections.abc import Iterable
 from contextlib import suppress
-from itertools import tee
 
 from wscons._console.endpoint import Endpoint
 from wscons._console.input_gate import InputGate
 from wscons._console.recent import RecentOutput
 from wscons._console.source import CONSOLE, Source
+from wscons._console.turns import Pieces
 from wscons._control.paths import console_name
 from wscons._core import row_characters
 from wscons._emulator import tektronix
@@ -141,14 +140,13 @@ class VirtualConsole:
         """Whether keys would go to a prompt, and not to the pty."""
         return False
 
-    def _take_output(self, pieces: Iterable[bytes]) -> None:
-        pieces, again = tee(pieces)
+    def _take_output(self, pieces: Pieces) -> None:
         self._show(self._source, pieces)
-        data = b"".join(again)
+        data = b"".join(pieces)
         self.output_bytes += len(data)
         self.on_public_output(CONSOLE, data)
 
-    def _show(self, source: Source, pieces: Iterable[bytes]) -> None:
+    def _show(self, source: Source, pieces: Pieces) -> None:
         source.show(pieces, time.monotonic())
         self.on_change()
 

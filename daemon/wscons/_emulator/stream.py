@@ -36,16 +36,14 @@ class Stream:
     def feed_all(self, pieces: Iterable[bytes], answer: Callable[[bytes], None]) -> None:
         """Nothing else may use the terminal between two pieces."""
         terminal, scanner, scan, size = self.terminal, self.scanner, lib.ws_scan, 0
-        table, grid, replies = terminal.compiled.table, terminal.grid, terminal.replies
+        grid, replies = terminal.grid, terminal.replies
         scanner.settled = 0  # another source may have written since
         for data in pieces:
             at, end = 0, len(data)
             while at < end:
-                at = scan(scanner, table, grid, data, at, end)
+                at = scan(scanner, terminal.compiled.table, grid, data, at, end)  # a rule may choose another table
                 if scanner.wants_python:
-                    self._switch_quiet_modes()
                     self._run_rule()
-                    table = terminal.compiled.table  # the rule may have chosen another
             size += end
             if replies:
                 answer(bytes(replies))
@@ -54,6 +52,12 @@ class Stream:
         terminal.bytes_fed += size
         if scanner.state == lib.WS_GROUND:
             self._receiving = None
+
+    def catch_up(self, size: int) -> None:
+        """Between two pieces, someone else has run the scanner over `size` bytes."""
+        self.terminal.bytes_fed += size
+        if self.scanner.wants_python:
+            self._run_rule()
 
     @property
     def in_string(self) -> bool:
@@ -67,6 +71,7 @@ class Stream:
 
     def _run_rule(self) -> None:
         """The one that the scanner stopped for."""
+        self._switch_quiet_modes()
         scanner, compiled = self.scanner, self.terminal.compiled
         rule, arity = compiled.rules[scanner.rule], compiled.arities[scanner.rule]
         scanner.settled = scanner.rule if rule.operation in _IDEMPOTENT else 0
