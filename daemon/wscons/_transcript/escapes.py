@@ -52,8 +52,8 @@ _SPELLINGS = (
     _Spelling((r"\^M\$\n",), r"\$(?=\n)", lambda _: ""),  # cat -A marks each line's end
     _Spelling((rf"\^(?:\[{_COMMON_CSI}|M\r?$|M\^J)",), r"\^[@G-O\[]|(?:M-(?:\^[?-_]|[ -~]))+", _caret),
     _Spelling(
-        (rf"<(?:(?i:ESC|(?:0x|U\+00)?1b)>{_CSI}|(?:CR|0x0[dD])>(?:<|\r?$))",),
-        rf"(?i:<(?:{'|'.join(_NAMES)}|(?:0x|U\+00)[01][0-9a-f]|1b)>)",
+        (rf"<(?:(?ai:ESC|(?:0x|U\+00)?1b)>{_CSI}|(?:CR|0x0[dD])>(?:<|\r?$))",),
+        rf"(?ai:<(?:{'|'.join(_NAMES)}|(?:0x|U\+00)[01][0-9a-f]|1b)>)",
         _bracketed,
     ),
     _Spelling((rf"#(?:x1[bB];?|27;){_COMMON_CSI}",), r"&?#(?:x1[bB];?|27;)", lambda _: "\x1b"),  # XML

@@ -23,6 +23,26 @@ PAUSE = b""  # as a chunk: the writer has nothing more for now
 _PAUSE_SECONDS = 0.25
 _MAX_NESTING = 4
 _LZMA_ALONE = [b"]" + (1 << bits).to_bytes(4, "little") for bits in range(18, 27)]  # each preset's dictionary
+_LZMA_MEBIBYTES = 130  # twice what `xz -9` needs, and as much as libzstd allows itself
+FREE_MEBIBYTES, MAX_RATIO = 64, 2500  # gzip reaches 1032 at most, and a tar archive in it counts twice
+
+
+class Allowance:
+    """Limits all that is unpacked from one file, since a few hundred bytes can unpack to terabytes."""
+
+    def __init__(self) -> None:
+        self._left = FREE_MEBIBYTES << 20
+
+    def earn(self, chunks: Iterable[bytes]) -> Iterator[bytes]:
+        for chunk in chunks:
+            self._left += MAX_RATIO * len(chunk)
+            yield chunk
+
+    def spend(self, size: int, name: str) -> None:
+        self._left -= size
+        if self._left < 0:
+            problem = f"{name} unpacks to more than {FREE_MEBIBYTES} MiB, and {MAX_RATIO} times its size"
+            raise UserError(problem, "if that is right, unpack it first")
 
 
 class LogFile(NamedTuple):
@@ -31,6 +51,7 @@ class LogFile(NamedTuple):
     chunks: Iterator[bytes]  # all of it, the head included
     modified: float
     warn: Callable[[str], None]
+    allowance: Allowance
     path: Path | None = None
     is_followed: bool = False
     nesting: int = 0
@@ -64,9 +85,25 @@ def chunks_of(file: io.BufferedIOBase | IO[bytes]) -> Iterator[bytes]:
             yield chunk
 
 
+def decompress_lzma(chunks: Iterator[bytes]) -> Iterator[bytes]:
+    """LZMAFile would set aside as much memory as the file asks for."""
+    stream = lzma.LZMADecompressor(memlimit=_LZMA_MEBIBYTES << 20)
+    for chunk in chunks:
+        while chunk or not (stream.eof or stream.needs_input):
+            if stream.eof:
+                if not (chunk := chunk.lstrip(b"\0")):  # padding between streams
+                    break
+                stream = lzma.LZMADecompressor(memlimit=_LZMA_MEBIBYTES << 20)
+            if data := stream.decompress(chunk, io.DEFAULT_BUFFER_SIZE):
+                yield data
+            chunk = stream.unused_data
+    if not stream.eof:
+        raise EOFError
+
+
 _DECOMPRESSORS: dict[bytes | tuple[bytes, ...], Callable[[Iterator[bytes]], Iterator[bytes]]] = {
     b"\x1f\x8b\x08": lambda chunks: chunks_of(gzip.GzipFile(fileobj=as_file(chunks))),
-    (b"\xfd7zXZ\0", *_LZMA_ALONE): lambda chunks: chunks_of(lzma.LZMAFile(as_file(chunks))),  # noqa: SIM115
+    (b"\xfd7zXZ\0", *_LZMA_ALONE): decompress_lzma,
     tuple(b"BZh%d1AY&SY" % n for n in range(1, 10)): lambda chunks: chunks_of(bz2.BZ2File(as_file(chunks))),
     zstd.SIGNATURES: zstd.decompress,
 }
@@ -79,9 +116,12 @@ def until_damage(
     size = 0
     try:
         for chunk in chunks:
+            file.allowance.spend(len(chunk), file.name)
             size += len(chunk)
             yield chunk
     except errors as error:
+        if isinstance(error, lzma.LZMAError) and "limit" in str(error):
+            raise UserError(f"unpacking {file.name} needs over {_LZMA_MEBIBYTES} MiB", "unpack it first") from None
         fault = "is cut off" if isinstance(error, EOFError) else f"is damaged ({error})"
         if not size:
             raise UserError(f"{file.name} {fault}, and nothing in it can be read", "get another copy") from None
@@ -146,5 +186,5 @@ def open_file(path: str | Path, *, follow: bool = False, warn: Callable[[str], N
         modified = os.fstat(file.fileno()).st_mtime
     except OSError as error:
         raise _unreadable(name, error) from None
-    unread = LogFile(name, b"", iter(()), modified, warn, None if is_stdin else Path(path), follow)
-    return unpacked(unread, _read(file, name, follow))
+    unread = LogFile(name, b"", iter(()), modified, warn, Allowance(), None if is_stdin else Path(path), follow)
+    return unpacked(unread, unread.allowance.earn(_read(file, name, follow)))

@@ -19,7 +19,7 @@ from wscons._transcript.transcriber import MAX_LINE
 _NUMBER = r"\d{1,10}(?:\.\d+)?(?:[eE]-\d+)?"
 _ASCIICAST = re.compile(r'\s*\{(?=.*"version"\s*:\s*([23])\b)(?=.*"(?:width|term)"\s*:|.*\n\[)')
 _ASCIICAST_1 = re.compile(r'\s*\{(?=.*?"version"\s*:\s*1\b).*?"stdout"\s*:\s*\[', re.DOTALL)
-_FRAME_1 = re.compile(rf'\s*,?\s*\[\s*({_NUMBER})\s*,\s*("(?:[^"\\]++|\\.)*+")\s*\]')
+_FRAME_1 = re.compile(rf'\s*+,?\s*+\[\s*({_NUMBER})\s*,\s*("(?:[^"\\]++|\\.)*+")\s*\]')
 _JSON_LINES = re.compile(r'\{.*"(?:__REALTIME_TIMESTAMP|log)" ?:')
 _SCRIPT_HEADER = b"Script started on "
 _EXPORT_HEADER = b"Script exported by wscons "
@@ -102,7 +102,7 @@ def _first_day(file: LogFile, head: str) -> date:
     with suppress(ValueError):
         if header := _HEADER_DATE.search(head):
             return date(*map(int, header.groups()))
-    return date.fromtimestamp(file.modified)
+    return date.fromtimestamp(min(max(file.modified, 0), LAST_SECOND))
 
 
 def _from_seconds(seconds: float) -> int | None:
@@ -187,7 +187,7 @@ def _journal_entry(fields: dict[str, Any]) -> Output:
 def _timings(path: Path) -> Iterator[tuple[float, int]]:
     """The delay before each piece of output, and its size. Any other event has only a delay."""
     with open(path, encoding="latin-1") as lines:
-        for line in lines:
+        while line := lines.readline(CHUNK):
             if not (match := _SCRIPT_TIMING.match(line)):
                 return
             yield float(match[2]), int(match[3] or 0) if match[1] in (None, "O") else 0
@@ -214,8 +214,9 @@ def _script(file: LogFile, timing: Path, decoder: Decoder) -> Iterator[Output]:
     yield Output(header)
     for delay, size in _timings(timing):
         elapsed += delay
-        if text := decoder.mend(decoder.decode(log.read(size))):
-            yield Output(text, _stamp(elapsed, start))
+        for done in range(0, size, CHUNK):
+            if text := decoder.mend(decoder.decode(log.read(min(size - done, CHUNK)))):
+                yield Output(text, _stamp(elapsed, start))
     yield Output(decoder.mend(decoder.decode(log.read(), final=True)) + "\n")
 
 
@@ -246,6 +247,7 @@ def outputs(file: LogFile, encoding: str | None) -> Iterator[Output]:
     if (
         header.startswith((_SCRIPT_HEADER, _EXPORT_HEADER))
         and file.path
+        and file.nesting == 1  # the sizes are checked against that of the file as it lies
         and (timing := _timing_file(file.path, header))
     ):
         return _script(file, timing, decoder)

@@ -12,6 +12,7 @@ from wscons._logview.styles import joined, spans
 from wscons._transcript.stamps import KernelPrefix, Stamp, kernel_prefix
 
 MAX_EDITED = 2048  # a longer row can only grow, so that no edit costs more than this
+_MAX_EDITED_RENDITIONS = 256  # and a row with more loses its colours when it is edited
 MAX_ROWS = 500
 _LEAST_HEIGHT, _FOOTER = 24, 8  # GRUB prints some lines under its frame before it fills the frame in
 _ONE_KEY = 2  # the most columns that a backspace key rubs out
@@ -41,6 +42,8 @@ class Line(NamedTuple):
 
     def replaced(self, start: int, end: int, new: "Line") -> "Line":
         """With `new` in place of those columns."""
+        if start < len(self.text) and self.styled.count("\x1b") > _MAX_EDITED_RENDITIONS:
+            return self._replace(styled=self.text).replaced(start, end, new)
         before = self if start >= len(self.text) else self.cut(0, start)
         after, gap = self.cut(end) if end < len(self.text) else Line(), " " * (start - len(before.text))
         text, styled = before.text + gap + new.text + after.text, before.styled + gap + new.styled + after.styled
