@@ -1,6 +1,7 @@
 """Turns a boot's records into entries: lines of text, or the bytes as they were written."""
 
 import re
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from operator import attrgetter
 from typing import NamedTuple
@@ -41,6 +42,25 @@ class Entry(NamedTuple):
     kernel: KernelTag | None = None
     data: bytes = b""
     dropped: int | None = None
+
+    @property
+    def size(self) -> int:
+        return len(self.text) + len(self.styled)
+
+
+class LastEntries:
+    """Keeps the newest entry, and as many before it as are within both limits."""
+
+    def __init__(self, lines: int, characters: int) -> None:
+        self._lines, self._room = lines, characters
+        self.entries, self.left_out = deque[Entry](), 0
+
+    def add(self, entry: Entry) -> None:
+        self.entries.append(entry)
+        self._room -= entry.size
+        while len(self.entries) > self._lines or (self._room < 0 and len(self.entries) > 1):
+            self._room += self.entries.popleft().size
+            self.left_out += 1
 
 
 class BootLog(NamedTuple):
@@ -160,12 +180,12 @@ def in_time_order(entries: Iterable[Entry | CaughtUp], window: int = _SORT_WINDO
             waiting, size = [], 0
             continue
         waiting.append(entry)
-        size += len(entry.text) + _ENTRY_COST
+        size += len(entry.text) + len(entry.styled) + _ENTRY_COST
         if size > window:
             waiting.sort(key=by_time)
             count = len(waiting) // 4 + 1
             yield from waiting[:count]
-            size -= sum([len(early.text) for early in waiting[:count]]) + count * _ENTRY_COST
+            size -= sum([len(early.text) + len(early.styled) for early in waiting[:count]]) + count * _ENTRY_COST
             del waiting[:count]
     yield from sorted(waiting, key=by_time)
 

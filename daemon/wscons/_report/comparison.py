@@ -64,8 +64,8 @@ class Comparison:
         ours, self._theirs = _messages(report.lines, with_journal), _messages(good.lines, with_journal)
         self.new = _alarming_first(report.lines, [line for shape, line in ours.items() if shape not in self._theirs])
         self.missing = [line for shape, line in self._theirs.items() if shape not in ours]  # the good boot's lines
-        failed, failed_before = ([failure.unit.title for failure in each.failures] for each in (report, good))
-        self.newly_failed = [name for name in failed if name not in failed_before]
+        failed_before = {failure.unit.title for failure in good.failures}
+        self.newly_failed = [each.unit.title for each in report.failures if each.unit.title not in failed_before]
         candidates = [*self._phases(), *self._units(), *self._silences()]
         slower = [
             each for each in candidates if each.after - (each.before or 0) >= max(_MARGIN, (each.before or 0) // 5)

@@ -8,7 +8,7 @@ from functools import cache
 from operator import attrgetter
 
 from wscons._report.durations import parse_duration
-from wscons._report.lines import JOURNAL, Hit, Lines
+from wscons._report.lines import JOURNAL, Lines
 
 UNIT_NAME = r"[\w:.@\\-]+\.(?:service|socket|target|device|mount|automount|swap|timer|path|slice|scope)"
 
@@ -150,13 +150,13 @@ def _logged_events(lines: Lines) -> list[Event]:
     return events
 
 
-def _script_failure(lines: Lines, verdict: Hit) -> Iterator[Event]:
-    for line in range(verdict.line, max(verdict.line - _SCRIPT_OUTPUT, -1), -1):
+def _script_failure(lines: Lines, verdict: int) -> Iterator[Event]:
+    for line in range(verdict, max(verdict - _SCRIPT_OUTPUT, -1), -1):
         if start := _SCRIPT_START.search(lines.texts[line]):
-            if line == verdict.line or not re.search(r"(?:OK|ok|done\.?|FAIL|failed!)\W*$", lines.texts[line]):
+            if line == verdict or not re.search(r"(?:OK|ok|done\.?|FAIL|failed!)\W*$", lines.texts[line]):
                 name = start[1].strip()
                 yield Event(line, Channel.STATUS, Action.STARTING, name, name)
-                yield Event(verdict.line, Channel.STATUS, Action.FAILED, name, name)
+                yield Event(verdict, Channel.STATUS, Action.FAILED, name, name)
             return
 
 
@@ -168,7 +168,7 @@ def _script_events(lines: Lines) -> Iterator[Event]:
     summaries = lines.search(r"startpar: service\(s\) returned failure: (.+?) \.\.\.")
     for line, match in summaries:
         yield from (Event(line, Channel.STATUS, Action.FAILED, name, name) for name in match[1].split())
-    for verdict in lines.search(*_SCRIPT_VERDICTS) if not summaries else ():
+    for verdict in dict.fromkeys(hit.line for hit in lines.search(*_SCRIPT_VERDICTS)) if not summaries else ():
         yield from _script_failure(lines, verdict)
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from html import escape
 from importlib.resources import files
+from itertools import count
 from typing import NamedTuple
 
 from wscons._emulator.palette import XTERM
@@ -101,7 +102,7 @@ class _Timeline:
 
     def _ticks(self) -> Iterator[str]:
         unit = SECOND if self._by_time else 1
-        steps = (digit * 10**power for power in range(20) for digit in (1, 2, 5))
+        steps = (digit * 10**power for power in count() for digit in (1, 2, 5))
         step = next(step for step in steps if self._length / step <= 9)
         for place in range(-(-self._start // step) * step, self._start + self._length, step):
             label = f"{place / unit:g} s" if self._by_time else f"line {place + 1}"
@@ -170,8 +171,8 @@ def _row(row: Row) -> str:
 
 def _findings(report: Report, comparison: Comparison | None) -> Iterator[str]:
     for section in sections(report, comparison):
-        count = f" ({_ITEMS} of {len(section.items)})" * (len(section.items) > _ITEMS)
-        yield f"<h2>{escape(section.title)}{count}</h2>"
+        share = f" ({_ITEMS} of {len(section.items)})" * (len(section.items) > _ITEMS)
+        yield f"<h2>{escape(section.title)}{share}</h2>"
         for first, *rest in section.items[:_ITEMS]:
             yield "".join(map(_row, [first, *sorted(rest, key=lambda row: row.line or 0)]))
     yield from (f"<p>{escape(remark)}</p>" for remark in remarks(report, comparison))

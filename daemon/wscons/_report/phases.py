@@ -178,7 +178,7 @@ def _kernel_start(lines: Lines, milestones: Milestones) -> int | None:
 
 
 def _by_systemd(lines: Lines, milestones: Milestones, finished: int) -> list[Phase]:
-    terms = re.findall(r"([^+()]+) \((\w+)\)", lines.texts[finished].partition("Startup finished in")[2])
+    terms = re.findall(r"([^+()]{1,80}) \((\w+)\)", lines.texts[finished].partition("Startup finished in")[2])
     took = {name.replace("initrd", "initramfs"): parse_duration(text) for text, name in terms}
     start = _kernel_start(lines, milestones) or 0
     # Unless it runs in the initramfs itself, systemd counts the initramfs as the kernel's.
@@ -214,9 +214,8 @@ def find_phases(lines: Lines, milestones: Milestones, last: int, now: int | None
         phases.append(Phase(name, line, start, took, at_least and took is not None))
     if milestones.end is None and not milestones.is_followed and phases:
         phases[-1] = phases[-1]._replace(duration=None, at_least=False)
-    if milestones.finished is None:
+    if milestones.finished is None or not (exact := _by_systemd(lines, milestones, milestones.finished)):
         return phases
-    exact = _by_systemd(lines, milestones, milestones.finished)
     return [phase for phase in phases if phase.name == "firmware" and exact[0].name != "firmware"] + exact
 
 

@@ -13,7 +13,7 @@ from wscons._report.lines import JOURNAL, Lines
 
 _NAMED_LABEL = re.compile(rf"({UNIT_NAME})(?: - (.*)|(….*))?")
 # Some versions of systemd leave a piece of a colour sequence after the ellipsis.
-_ELLIPSIS = re.compile(r"\ufffd*(?:…|\.\.\.)(?:\[?0?m(?= - ))?")
+_ELLIPSIS = re.compile(r"\ufffd{0,8}(?:…|\.\.\.)(?:\[?0?m(?= - ))?")
 _RECENT_LABELS = 200  # among which a shortened label is looked for
 _TELLING = 15  # characters at the start of a name that are taken to identify it
 _SEARCHED_UNITS = 3000  # no boot has more, and the search would take too long

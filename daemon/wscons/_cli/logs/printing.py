@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections import deque
+from bisect import bisect
 from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime
 from itertools import groupby, pairwise
@@ -12,7 +12,7 @@ from wscons._cli.logs.inputs import Recording
 from wscons._cli.logs.times import local_time, stamp
 from wscons._logfile.records import SECOND
 from wscons._logview import styles
-from wscons._logview.entries import NOTICE, Entry
+from wscons._logview.entries import NOTICE, Entry, LastEntries
 from wscons._logview.gaps import Gap
 from wscons._logview.selection import LEVELS, Row
 from wscons._logview.styles import PLAIN, Style
@@ -33,7 +33,7 @@ _FAINT = Style(attributes=frozenset({"dim"}))
 _ERROR, _WARNING, _NOTICE = Style(1, None, _BOLD), Style(3, None, _BOLD), Style(None, None, _BOLD)
 _BY_LEVEL = dict(zip(range(len(LEVELS)), [_ERROR] * 4 + [_WARNING, _NOTICE, PLAIN, _FAINT], strict=True))
 _OWN_STAMP = re.compile(r"(?:<[0-9]+>)?\[ *([0-9]{1,9}\.[0-9]+)\]")
-_LINES_OF_ENDING = 100_000  # at the end of a captured boot, which are searched for how it ended
+_LINES_OF_ENDING, _CHARACTERS_OF_ENDING = 100_000, 32 << 20  # of a captured boot, searched for how it ended
 
 
 def _seconds(nanoseconds: int | None) -> float | None:
@@ -66,12 +66,13 @@ def _shows_its_time(entry: Entry) -> bool:
 
 def _with_matches(runs: list[tuple[str, Style]], pattern: re.Pattern[str]) -> Iterator[tuple[str, Style]]:
     """Matches are in reverse video."""
-    matches, start = [match.span() for match in pattern.finditer("".join(text for text, _ in runs))], 0
+    edges = [edge for match in pattern.finditer("".join(text for text, _ in runs)) for edge in match.span()]
+    start = 0
     for text, style in runs:
         end = start + len(text)
-        cuts = sorted({start, end, *(edge for span in matches for edge in span if start < edge < end)})
+        cuts = sorted({start, end, *edges[bisect(edges, start) : bisect(edges, end)]})
         for left, right in pairwise(cuts):
-            is_match = any(first <= left < last for first, last in matches)
+            is_match = bisect(edges, left) % 2
             marked = style._replace(attributes=style.attributes ^ {"reverse"}) if is_match else style
             yield text[left - start : right - start], marked
         start = end
@@ -156,11 +157,11 @@ def summaries_of_capture(entries: Iterable[Entry]) -> Iterator[BootSummary]:
     from wscons._report.problems import find_problems
 
     for boot_id, boot in groupby(entries, lambda entry: entry.boot_id):
-        first, last, size, end = None, None, 0, deque[Entry](maxlen=_LINES_OF_ENDING)
+        first, last, size, end = None, None, 0, LastEntries(_LINES_OF_ENDING, _CHARACTERS_OF_ENDING)
         for entry in boot:
-            end.append(entry)
+            end.add(entry)
             first, last, size = first or entry.wall, entry.wall or last, size + len(entry.text.encode()) + 1
-        lines = Lines(end)
+        lines = Lines(end.entries)
         yield BootSummary(boot_id, first, last, size, find_ending(lines, "unknown", find_problems(lines))[0])
 
 

@@ -5,9 +5,8 @@ import gc
 import json
 import os
 import sys
-from collections import deque
 from collections.abc import Iterable, Iterator
-from itertools import count, groupby, islice
+from itertools import groupby, islice
 from operator import attrgetter
 
 from wscons._cli import common
@@ -15,14 +14,14 @@ from wscons._cli.logs.boots import add_recording_options, open_boot, open_named_
 from wscons._cli.logs.pager import is_capable_terminal
 from wscons._cli.report import journal
 from wscons._errors import UserError
-from wscons._logview.entries import BootLog, Entry
+from wscons._logview.entries import BootLog, Entry, LastEntries
 from wscons._report.comparison import Comparison
 from wscons._report.fields import report_fields
 from wscons._report.lines import Lines
 from wscons._report.report import Report
 from wscons._report.screen import screen
 
-LINES_KEPT = 500_000  # of a boot's beginning, and as many of its end
+LINES_KEPT, CHARACTERS_KEPT = 500_000, 64 << 20  # of a boot's beginning, and as many of its end
 _PIPE_SIZE = 160, 24
 _OTHER_BOOTS_NAMED = 2
 _LINES_PER_WRITE = 2000
@@ -41,10 +40,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def _both_ends(entries: Iterable[Entry]) -> tuple[list[Entry], int]:
     """The entries that are kept, and how many are left out between the two halves."""
-    entries, numbers = iter(entries), count()
-    first = list(islice(entries, LINES_KEPT))
-    last = deque(zip(entries, numbers, strict=False), maxlen=LINES_KEPT)
-    return first + [entry for entry, _ in last], next(numbers) - len(last)
+    first, room, last = list[Entry](), CHARACTERS_KEPT, LastEntries(LINES_KEPT, CHARACTERS_KEPT)
+    for entry in entries:
+        if room > 0 and len(first) < LINES_KEPT:
+            first.append(entry)
+            room -= entry.size
+        else:
+            last.add(entry)
+    return [*first, *last.entries], last.left_out
 
 
 def _analyse(log: BootLog, entries: Iterable[Entry], options: argparse.Namespace) -> Report:
@@ -53,7 +56,8 @@ def _analyse(log: BootLog, entries: Iterable[Entry], options: argparse.Namespace
     from_journal, is_whole = journal.read_journal(log.boot_id) if log.boot_id and not options.no_journal else ([], True)
     report = Report(log.name, Lines(kept, from_journal), log.ending, log.end)
     if left_out:
-        report.notes.append(f"{left_out} lines in the middle were not examined, only {LINES_KEPT} at each end")
+        limit = LINES_KEPT if len(kept) == 2 * LINES_KEPT else f"{LINES_KEPT} lines or {CHARACTERS_KEPT >> 20} MiB"
+        report.notes.append(f"{left_out} lines in the middle were not examined, only {limit} at each end")
     if not is_whole:
         report.notes.append(f"only the first {journal.LIMIT} messages of the journal were read")
     return report
