@@ -3,6 +3,7 @@
 import re
 import struct
 import zlib
+from collections.abc import Iterator
 from typing import Any
 
 from wscons._errors import UserError
@@ -29,6 +30,7 @@ MAGIC = b"\x89wscons\n"
 SIGNATURE = MAGIC + VERSION.to_bytes(2, "little")
 MAX_DATA = 65536
 _MAX_PAYLOAD = MAX_DATA + 64
+_MAX_COUNT = 1 << 63  # of bytes or of kernel messages, so that whoever counts on stays within 64 bits
 
 _CHECKSUM = struct.Struct("<I")
 _HEADER = struct.Struct("<IBQ")  # the payload's length, kind, time
@@ -78,7 +80,10 @@ def _decode(kind: int, time: int, payload: bytes) -> Record | None:
     if 1 <= kind <= len(SOURCES):
         return Output(time, SOURCES[kind - 1], payload)
     if kind == _KERNEL_MESSAGE:
-        return Output(time, "kernel", payload[_KERNEL_TAG.size :], KernelTag(*_KERNEL_TAG.unpack_from(payload)))
+        tag = KernelTag(*_KERNEL_TAG.unpack_from(payload))
+        if tag.sequence > _MAX_COUNT:
+            raise ValueError("an impossible count")
+        return Output(time, "kernel", payload[_KERNEL_TAG.size :], tag)
     if kind == _TERMINAL:
         cols, rows, reverse_video = _TERMINAL_FIELDS.unpack_from(payload)
         dialect, encoding = payload[_TERMINAL_FIELDS.size :].decode("ascii").split(" ")
@@ -89,20 +94,31 @@ def _decode(kind: int, time: int, payload: bytes) -> Record | None:
         return None
     record_type, fields = _FIXED_BY_KIND[kind]
     record: Record = record_type(time, *fields.unpack(payload))
+    if isinstance(record, SegmentStart) and max(record.position, record.next_sequence) > _MAX_COUNT:
+        raise ValueError("an impossible count")
     if isinstance(record, BootEnd):
         return record._replace(ending=Ending(record.ending)) if record.ending in list(Ending) else None
     return record._replace(reason=Reason(record.reason)) if isinstance(record, Dropped) else record
 
 
-def next_record(data: bytes, start: int = 0) -> int | None:
-    """Where the first whole record with a right checksum begins."""
-    for match in _PLAUSIBLE_HEADER.finditer(data, start):
+def _record_spans(data: bytes, start: int, stop: int, least_end: int = 0) -> Iterator[range]:
+    """Of the whole records with a right checksum whose headers lie between `start` and `stop`."""
+    for match in _PLAUSIBLE_HEADER.finditer(data, start, stop):
         at = match.start()
         checksum, length, _, _ = _FRAME.unpack_from(data, at)
         end = at + _OVERHEAD + length
-        if end <= len(data) and checksum == zlib.crc32(data[at + _CHECKSUM.size : end]):
-            return at
-    return None
+        if least_end <= end <= len(data) and checksum == zlib.crc32(data[at + _CHECKSUM.size : end]):
+            yield range(at, end)
+
+
+def next_record(data: bytes, start: int = 0) -> int | None:
+    """Where the first whole record with a right checksum begins."""
+    return next((span.start for span in _record_spans(data, start, len(data))), None)
+
+
+def end_of_record_around(data: bytes, offset: int) -> int | None:
+    """None unless the byte at `offset` is in the payload of a whole record."""
+    return next((span.stop for span in _record_spans(data, 0, offset, offset + 1)), None)
 
 
 def is_recording(head: bytes) -> bool:

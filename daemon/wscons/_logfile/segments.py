@@ -4,13 +4,16 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from wscons._logfile.format import MAGIC, MAX_RECORD, SIGNATURE, Decoder, next_record
+from wscons._errors import UserError
+from wscons._logfile.format import MAGIC, MAX_RECORD, SIGNATURE, Decoder, end_of_record_around, next_record
 from wscons._logfile.records import Output, Record, SegmentStart
 
 _CHUNK = 256 * 1024
 _START_SIZE = 59  # the signature and a SegmentStart
 _SETTINGS_SIZE = 1024  # with the records that every segment repeats
 _COMPARED = 256
+_NEIGHBOURS = 8  # with the same start, or none, among which a copy is looked for
+MAX_SEGMENTS = 100_000  # in one file
 
 
 class Segment(NamedTuple):
@@ -58,24 +61,23 @@ def _signatures(file: Segment) -> Iterator[int]:
             yield offset + at
 
 
-def _is_output(file: Segment, offset: int) -> bool:
-    """Whether the signature at `offset` is only part of a record, because someone printed a recording."""
-    begin = max(offset - MAX_RECORD, 0)
-    before = file.read(offset - begin, begin)
-    decoder = Decoder(file.name)
-    decoder.feed(before[next_record(before) or 0 :])
-    following = decoder.feed(file.read(MAX_RECORD, offset))
-    return bool(following) and isinstance(following[0], Output) and SIGNATURE in following[0].data
-
-
 def _split(file: Segment) -> Iterator[Segment]:
-    offsets, previous = [0], file.start()
+    """A signature may be only part of a record, because someone printed a recording."""
+    offsets, previous, searched = [0], file.start(), 0
     for offset in _signatures(file):
+        if offset < searched:
+            continue
         start = file.part(offset, file.size).start() if file.read(len(SIGNATURE), offset) == SIGNATURE else None
         follows = start and previous and start.boot_id == previous.boot_id and start.position >= previous.position
-        if (follows and start != previous) or not _is_output(file, offset):
+        begin, searched = max(offset - MAX_RECORD, searched), offset
+        around = b"" if follows and start != previous else file.read(offset - begin + MAX_RECORD, begin)
+        if end := end_of_record_around(around, offset - begin):
+            searched = begin + end
+        elif len(offsets) < MAX_SEGMENTS:
             offsets.append(offset)
             previous = start
+        else:
+            raise UserError(f"{file.name} has more than {MAX_SEGMENTS} segments", "split it, or get another copy")
     return (file.part(begin, end) for begin, end in pairwise([*offsets, file.size]))
 
 
@@ -94,7 +96,8 @@ def segments_by_boot(files: Iterable[Segment]) -> dict[str, list[Segment]]:
     for start, segment in found:
         known = start or known  # one whose start is damaged stays behind its neighbour
         alike = by_start.setdefault(known, [])
-        if (copy := next((n for n, other in enumerate(alike) if _is_copy(segment, other)), None)) is None:
+        copies = (n for n in range(len(alike))[-_NEIGHBOURS:] if _is_copy(segment, alike[n]))
+        if (copy := next(copies, None)) is None:
             alike.append(segment)
         elif segment.size > alike[copy].size:
             alike[copy] = segment

@@ -19,7 +19,7 @@ from wscons._recording.pstore import Dump, Line
 BOOTS_SEARCHED = 10  # systemd's archive keeps old dumps, and logins wait for the search at every boot
 _LINES_COMPARED = 8
 _CLOCK_SLACK, _CLOCK_DRIFT = 3 * SECOND, 0.0005  # printk's clock is not steered as the wall clock is
-_STAMP = re.compile(rb"\[ *([0-9]+)\.([0-9]{6})\] ")
+_STAMP = re.compile(rb"\[ *([0-9]{1,12})\.([0-9]{6})\] ")
 _GAP = b"wscons: pstore's dump begins here, and earlier messages may be missing"
 _WARNING = 4
 

@@ -4,6 +4,7 @@ A dump is one file (ramoops) or many (EFI, ERST). Each file starts with a line s
 the newest messages.
 """
 
+import heapq
 import os
 import re
 import stat
@@ -25,6 +26,8 @@ _HEADER = re.compile(rb"(?:[A-Za-z]+: Total [0-9]{1,9} times\n)?([A-Za-z]+#[0-9]
 _LINE = re.compile(rb"^<([0-9]{1,4})>\[ *([0-9]{1,9})\.([0-9]{6})\](?:\[ *[TC][0-9]+\])? (.{0,4096})", re.MULTILINE)
 _CONTROL = re.compile(rb"[\0-\x08\x0b-\x1f\x7f]")
 _LARGEST_FILE = 4 * 1024 * 1024
+# Only so much of the newest is read in each place: logins wait for the reading, and the archive only grows.
+MAX_FILES, MAX_BYTES = 1000, 8 * 1024 * 1024
 _WRITING_TIME = 60 * SECOND  # the longest that firmware is expected to take over all the parts of a dump
 
 
@@ -53,35 +56,47 @@ class Dump(NamedTuple):
 def read_dumps(places: Iterable[Path], unreadable: list[Path]) -> list[Dump]:
     """In the order of their last messages. Files that hold no dated message are added to `unreadable`."""
     parts: dict[tuple[object, ...], Dump] = {}  # without the doubles that are in two places
-    for path in _dump_files(places):
-        with suppress(FileNotFoundError):
-            if part := _read_part(path):
-                parts[part.label, *part.parts, *part.lines] = part
-            else:
-                unreadable.append(path)
+    for place in places:
+        for part in sorted(_newest_parts(place, unreadable), key=lambda part: part.path):
+            parts[part.label, *part.parts, *part.lines] = part
     return sorted(_joined(parts.values()), key=lambda dump: dump.lines[-1].microseconds)
 
 
-def _dump_files(places: Iterable[Path]) -> Iterator[Path]:
+def _newest_parts(place: Path, unreadable: list[Path]) -> Iterator[Dump]:
+    size = 0
+    for date, path in heapq.nlargest(MAX_FILES, _dated_files(place)):
+        with suppress(FileNotFoundError):
+            size += len(data := _content(path))
+            if part := _parse_part(path, date, data):
+                yield part
+            else:
+                unreadable.append(path)
+        if size >= MAX_BYTES:
+            return
+
+
+def _dated_files(place: Path) -> Iterator[tuple[int, Path]]:
     def refuse(error: OSError) -> None:
         if not isinstance(error, FileNotFoundError):
             raise error
 
-    for place in places:
-        for folder, _, names in os.walk(place, onerror=refuse):
-            yield from (Path(folder, name) for name in sorted(names) if name.startswith("dmesg-"))
+    for folder, _, names in os.walk(place, onerror=refuse):
+        for path in (Path(folder, name) for name in names if name.startswith("dmesg-")):
+            with suppress(FileNotFoundError):
+                yield path.lstat().st_mtime_ns, path
 
 
-def _read_part(path: Path) -> Dump | None:
-    status = path.lstat()
-    if not stat.S_ISREG(status.st_mode):
-        return None
+def _content(path: Path) -> bytes:
+    if not stat.S_ISREG(path.lstat().st_mode):
+        return b""
     with open(path, "rb", opener=open_private) as file:
         data = file.read(_LARGEST_FILE)
-    if path.name.endswith(".enc.z"):
-        data = _inflated(data)
+    return _inflated(data) if path.name.endswith(".enc.z") else data
+
+
+def _parse_part(path: Path, date: int, data: bytes) -> Dump | None:
     header, lines = _HEADER.match(data), list(map(_parse_line, _LINE.finditer(data.rstrip(b"\0"))))
-    return Dump(path, header[1], status.st_mtime_ns, {int(header[2]): lines}) if header and lines else None
+    return Dump(path, header[1], date, {int(header[2]): lines}) if header and lines else None
 
 
 def _parse_line(match: re.Match[bytes]) -> Line:
