@@ -18,6 +18,7 @@ from wscons._os.textfiles import encoding_by_bom
 
 MAX_BYTES = 64 * 1024
 _MAX_STATEMENT_LINES = 100
+_MAX_DOTS = 200  # in a line. For a dotted name, tomllib needs the square of its length in memory
 
 
 def _read_bytes(path: Path) -> bytes:
@@ -57,7 +58,9 @@ def _syntax_error(line: str, error: Exception) -> UserError:
 
 def _statement(lines: list[str]) -> tuple[dict[str, Any], int]:
     """The first statement, and how many lines it takes."""
-    for count in range(1, len(lines) + 1):
+    for count, line in enumerate(lines, 1):
+        if line.count(".") > _MAX_DOTS and not line.lstrip().startswith("#"):
+            raise UserError("this name has too many parts", "write it as in console.2.dialect")
         try:
             return tomllib.loads("\n".join(lines[:count]) + "\n"), count
         except (ValueError, RecursionError) as error:
@@ -112,11 +115,7 @@ class _Reader:
         if is_heading:
             self._section = None
         table, count = _statement(lines)
-        try:
-            leaves = list(_leaves(table, self._section or ""))
-        except RecursionError:
-            raise UserError("this name has too many parts", "write it as in console.2.dialect") from None
-        for name, value in leaves:
+        for name, value in _leaves(table, self._section or ""):
             if is_heading:
                 if value != {}:
                     raise UserError("a heading has single brackets", "write it as in [console.2]")

@@ -12,7 +12,7 @@ _BDF_MAGIC = b"STARTFONT"
 _FREETYPE_MAGICS = (b"\0\1\0\0", b"OTTO", b"true", b"ttcf", _BDF_MAGIC, b"\1fcp")
 _COMBINATION = b"# combine partial fonts\n"
 _PART_FOLDERS = ("", "partialfonts", "../partialfonts")  # the last is where kbd's source has them
-_MAX_PARTS = 32
+_MAX_PARTS, _MAX_PARTS_MEBIBYTES = 32, 1
 _BYTE_ORDER_MARK = b"\xef\xbb\xbf"
 _BDF_BOX = b"BBX" + 2 * rb"[ \t+]++0*+([0-9]{0,9})[^ \t+\r\n]*+"
 
@@ -39,7 +39,8 @@ def read_fonts(name: str, data: bytes | None = None) -> list[Font]:
 
 
 def _combined(name: str, data: bytes) -> Font:
-    names, parts = os.fsdecode(data.removeprefix(_COMBINATION)).split(), []
+    names, parts = os.fsdecode(data.removeprefix(_COMBINATION)).split(maxsplit=_MAX_PARTS), []
+    size = 0
     if len(names) > _MAX_PARTS:
         raise refusal(name, f"it names more than {_MAX_PARTS} partial fonts", REINSTALL)
     for part in names:
@@ -48,6 +49,8 @@ def _combined(name: str, data: bytes) -> Font:
         path = next(filter(os.path.isfile, paths), None)
         if not path or not (content := read_font_file(path)).startswith(psf.MAGICS):
             raise refusal(name, f"its part {part[:80]!r} is missing, or is not a PSF font", REINSTALL)
+        if (size := size + len(content)) > _MAX_PARTS_MEBIBYTES << 20:
+            raise refusal(name, f"its parts are larger than {_MAX_PARTS_MEBIBYTES} MiB in all", CHOOSE_ANOTHER)
         parts.append(psf.PsfFont(path, content))
     return psf.CombinedFont(name, parts)
 

@@ -17,6 +17,7 @@ MAP_FOLDERS = (
 )
 _MAX_GLYPHS = 512
 _MAX_BYTES = 1 << 20
+_MAX_ENTRIES = 65535  # as for the kernel
 _DIRECT_TO_FONT = range(0xF000, 0xF200)
 _NUMBER = r"(0[xX][0-9a-fA-F]{1,4}|[0-9]{1,5})"
 _UNIMAP_LINE = re.compile(rf"\s*{_NUMBER}(?:\s*-\s*{_NUMBER})?(?![0-9])([^#]*).*")
@@ -36,15 +37,17 @@ class MappedFont(BitmapFont):
 
 def read_unimap(name: str) -> Numbers:
     """FONT_UNIMAP, or `setfont -u`."""
-    numbers: Numbers = {}
+    entries = list[tuple[str, int]]()
     for count, line in enumerate(_read(name, ("", ".uni", ".sfm")).decode("latin-1").split("\n"), 1):
         try:
-            numbers |= _unimap_entries(line) if line.partition("#")[0].strip() else ()
+            entries += _unimap_entries(line) if line.partition("#")[0].strip() else ()
         except ValueError:
             raise _refusal(name, f"line {count} makes no sense") from None
-    if not numbers:
+        if len(entries) > _MAX_ENTRIES:
+            raise _refusal(name, f"it has more than {_MAX_ENTRIES} entries")
+    if not entries:
         raise _refusal(name, "it names no character")
-    return numbers
+    return dict(entries)
 
 
 def read_screen_map(name: str) -> Numbers | None:

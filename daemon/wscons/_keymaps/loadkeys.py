@@ -11,6 +11,7 @@ from wscons._errors import UserError, cause
 
 PROGRAM = "loadkeys"
 _SECONDS = 4
+_KEYS = _MAX_TABLES = 256  # NR_KEYS and MAX_NR_KEYMAPS
 _CHARACTER = r"'(\\[0-7]+|\\.|[^\\])'"
 _ACCENT = re.compile(rf"\{{{_CHARACTER}, {_CHARACTER}, (?:{_CHARACTER}|(0x\w+))\}}")
 
@@ -52,14 +53,10 @@ def _run(name: str, argument: str, source: bytes) -> str:
 
 
 def _parse(name: str, source: str) -> Tables:
-    arrays = dict(re.findall(r"(\w+)\[\w*\] = \{\n(.*?)^\};", source, re.DOTALL | re.MULTILINE))
+    arrays = dict(re.findall(r"\b(\w+)\[\w*\] = \{\n(.*?)^\};", source, re.DOTALL | re.MULTILINE))
     try:
-        # A character is its code point with the top four bits flipped. In the source, everything else is.
-        keys = {
-            modifiers: [int(action, 16) ^ 0xF000 for action in _items(arrays[table])]
-            for modifiers, table in enumerate(_items(arrays["key_maps"]))
-            if table != "0"
-        }
+        tables = _items(arrays["key_maps"])[:_MAX_TABLES]
+        keys = {modifiers: _actions(arrays[table]) for modifiers, table in enumerate(tables) if table != "0"}
         text = "".join(_unquoted(each) or "\0" for each in re.findall(f"{_CHARACTER}|0", arrays["func_buf"]))
         strings = {
             number: text[int(start.removeprefix("func_buf + ")) :].partition("\0")[0]
@@ -67,13 +64,26 @@ def _parse(name: str, source: str) -> Tables:
             if start != "0"
         }
         accents = {
-            (_unquoted(accent), _unquoted(base)): _unquoted(result) or chr(int(number, 16))
+            (_unquoted(accent), _unquoted(base)): _unquoted(result) or _character(int(number, 16))
             for accent, base, result, number in reversed(_ACCENT.findall(arrays["accent_table"]))  # the first counts
         }
-    except (KeyError, ValueError):
+    except (KeyError, ValueError, OverflowError):
         cure = "name an XKB layout instead"
         raise UserError(f"cannot load keymap {name}: wscons cannot read what loadkeys made of it", cure) from None
     return Tables(keys, {number: _decoded(string) for number, string in strings.items()}, accents)
+
+
+def _actions(array: str) -> list[int]:
+    """A character is its code point with the top four bits flipped. In the source, everything else is."""
+    actions = [int(action, 16) ^ 0xF000 for action in _items(array)]
+    if len(actions) != _KEYS or not all(0 <= action <= 0xFFFF for action in actions):
+        raise ValueError("not a table of keys")
+    return actions
+
+
+def _character(code: int) -> str:
+    """Half of a UTF-16 pair could not be sent to a console."""
+    return chr(code).encode(errors="replace").decode()
 
 
 def _items(array: str) -> list[str]:

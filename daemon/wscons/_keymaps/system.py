@@ -14,6 +14,7 @@ _DEBIANS_FILE = "etc/default/keyboard"
 _LOCALE_FILES = ("etc/locale.conf", "etc/default/locale")
 _MODEL_MAP = "usr/share/systemd/kbd-model-map"
 _SYMBOLS = "usr/share/X11/xkb/symbols"
+_LONGEST_NAME = 255  # of a file
 
 # How the name of a kernel keymap begins, where that is not the XKB layout's.
 _RENAMED = {"uk": "gb", "sg": "ch", "sv": "se", "cf": "ca", "la": "latam", "et": "ee", "ko": "kr", "sr": "rs"}
@@ -81,7 +82,7 @@ def short_name(keymap: str) -> str:
 
 def nearest_names(keymap: str) -> LayoutNames:
     """The XKB layout that is most like this kernel keymap, going by its name."""
-    name = short_name(keymap)
+    name = short_name(keymap)[:_LONGEST_NAME]
     guessed = _guess(name)
     if not (listed := _from_model_map(name)):
         return guessed
