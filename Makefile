@@ -16,7 +16,7 @@ unexport PYTHONDONTWRITEBYTECODE
 export WSCONS_COVERAGE := $(CURDIR)/build/coverage
 
 .PHONY: run deb wheel install uninstall test test-all test-guest test-quick test-cross coverage soak bench lint sanitize fuzz
-.PHONY: reference gallery terminfo clean
+.PHONY: fuzz-parsers reference gallery terminfo clean
 .DELETE_ON_ERROR:
 
 run: .venv/built
@@ -105,6 +105,10 @@ fuzz: .venv/tools
 	$(BIN)/python -m tests.fuzz.prepare build/fuzz
 	clang -O1 -g -fsanitize=fuzzer $(SANITIZERS) -Icext -Ibuild/generated cext/*.c tests/fuzz/target.c -o build/fuzz/target
 	cd build/fuzz && ./target -max_total_time=$(FUZZ_SECONDS) -max_len=6000 -timeout=10 -print_final_stats=1 corpus
+
+fuzz-parsers: test-packages .venv/built .venv/tools
+	-$(BIN)/pip install --quiet --only-binary :all: atheris
+	$(BIN)/python -m tests.fuzz $(FUZZ)
 
 reference: .venv/built .venv/tools
 	$(BIN)/python -m tests.dialects.reference >docs/reference/sequences.md

@@ -1,11 +1,9 @@
 import errno
 import gzip
 import os
-import random
 
 import pytest
 
-from tests.fonts import fuzz
 from tests.fonts.support import load, psf1, psf2, psf2_header
 from wscons._errors import UserError
 from wscons._fonts import load_typeface
@@ -58,13 +56,6 @@ def test_font_cut_anywhere_is_refused(data):
     for length in range(len(data)):
         with pytest.raises(UserError):
             read_fonts("cut", unpacked("cut", data[:length]))
-
-
-@pytest.mark.parametrize("kind", fuzz.SEEDS)
-def test_font_with_random_damage_is_refused_or_usable(kind):
-    chance = random.Random(1)
-    outcomes = {fuzz.is_accepted(fuzz.damaged(fuzz.SEEDS[kind], chance), chance) for _ in range(60)}
-    assert outcomes == {True, False}
 
 
 def test_gzip_bomb_is_refused(tmp_path):
