@@ -1,12 +1,13 @@
 """Fuzzes the parsers, one after another. atheris, if it is installed, keeps the inputs that reach new code."""
 
 import argparse
+import io
 import os
 import random
 import sys
 import time
 import zlib
-from contextlib import nullcontext
+from contextlib import nullcontext, redirect_stderr
 from functools import partial
 from pathlib import Path
 
@@ -61,7 +62,8 @@ def _options():
 def main():
     parser, options = _options()
     atheris = None if options.blind or options.file else _atheris()
-    with atheris.instrument_imports(include=["wscons"]) if atheris else nullcontext():
+    instrumenting = atheris.instrument_imports(include=["wscons"]) if atheris else nullcontext()
+    with instrumenting, redirect_stderr(io.StringIO()):  # atheris names each module
         from tests.fuzz.targets import TARGETS
     if unknown := set(options.targets) - TARGETS.keys():
         parser.error(f"{min(unknown)} is not one of {', '.join(TARGETS)}")

@@ -16,12 +16,13 @@ from tests.fuzz import harness, seeds, targets
 from tests.recording.recordings import BOOT, said, segment
 from wscons._cli.report import command
 from wscons._errors import UserError
+from wscons._fonts import unimaps
 from wscons._keymaps import LayoutNames, keymap_from_names, xkb
 from wscons._logfile import segments
 from wscons._logfile.format import MAGIC, SIGNATURE, encode
 from wscons._logfile.records import KernelTag, Output, SegmentStart
 from wscons._recording import pstore
-from wscons._transcript import files
+from wscons._transcript import files, formats
 
 MEBIBYTE = 1 << 20
 BOMB = "unpacks to more than 1 MiB, and 2500 times its size"
@@ -32,6 +33,7 @@ def small_limits(monkeypatch):
     """So that the inputs can be small too."""
     monkeypatch.setattr(harness, "MEBIBYTES", 48)
     monkeypatch.setattr(files, "FREE_MEBIBYTES", 1)
+    monkeypatch.setattr(formats, "MAX_JSON", MEBIBYTE)
     monkeypatch.setattr(command, "CHARACTERS_KEPT", 100_000)
 
 
@@ -83,6 +85,8 @@ CASES = {
     "endless tar name": (LOG, lambda: tar_header(tarfile.GNUTYPE_LONGNAME, 1 << 40), "a header claims"),
     "pax header of digits": (LOG, lambda: tar_header(tarfile.XHDTYPE, MEBIBYTE) + b"1" * MEBIBYTE, "a header claims"),
     "asciicast of spaces": (LOG, lambda: b'{"version": 1, "stdout": [' + b" " * 200_000 + b"last", "last"),
+    "JSON of many lists": (LOG, lambda: b'{"log": [' + b"[]," * 10**6 + b"0]}\n", "[],0]}"),
+    "endless line of colours": (LOG, lambda: colours(8) * 40_000 + b"last ", "xlast\n"),
     "letter that folds to ASCII": (LOG, lambda: "<ESC>[0m<Sİ>\n".encode(), "<Sİ>"),
     "edits among many colours": (LOG, lambda: colours(300) + b"xx" + b"\b+\b-" * 9000, "x" * 301 + "-"),
     "many matches": (f"{LOG} -g x --color always", lambda: colours(30_000), "\x1b[0;7;31mx\x1b[0;7;32mx"),
@@ -142,6 +146,14 @@ def test_only_the_newest_dumps_are_read(tmp_path, monkeypatch, limit, value):
         )
         os.utime(path, (number, number))
     assert [dump.label for dump in pstore.read_dumps([tmp_path], [])] == [b"Oops#4", b"Oops#5"]
+
+
+def test_a_dump_and_a_font_map_may_have_other_line_ends(tmp_path):
+    (tmp_path / "dmesg-ramoops-0").write_bytes(b"Panic#1 Part1\r\n<0>[ 1.000000] text\r\n")
+    assert [dump.lines for dump in pstore.read_dumps([tmp_path], [])] == [[(10**6, b"text", 0)]]
+    (tmp_path / "map").write_bytes(b"# two glyphs\r1 U+0041\r2 U+0042\r")
+    assert unimaps.read_unimap(str(tmp_path / "map")) == {"A": 1, "B": 2}
+    assert unimaps.read_screen_map(str(tmp_path / "map")).items() >= {("A", 1), ("B", 2)}
 
 
 def test_a_layout_that_includes_itself_is_refused(tmp_path, monkeypatch):

@@ -9,6 +9,7 @@ from wscons._errors import UserError
 from wscons._fonts.bitmap import Rows
 from wscons._fonts.font import BitmapFont, NumberedFont
 from wscons._fonts.fontfile import read_font_file
+from wscons._os.textfiles import decode
 
 MAP_FOLDERS = (
     "/usr/share/consoletrans",  # Debian
@@ -38,7 +39,7 @@ class MappedFont(BitmapFont):
 def read_unimap(name: str) -> Numbers:
     """FONT_UNIMAP, or `setfont -u`."""
     entries = list[tuple[str, int]]()
-    for count, line in enumerate(_read(name, ("", ".uni", ".sfm")).decode("latin-1").split("\n"), 1):
+    for count, line in enumerate(decode(_read(name, ("", ".uni", ".sfm"))).split("\n"), 1):
         try:
             entries += _unimap_entries(line) if line.partition("#")[0].strip() else ()
         except ValueError:
@@ -56,9 +57,9 @@ def read_screen_map(name: str) -> Numbers | None:
     if len(data) == 2 * 256 and b"\0" in data:
         codes = dict(enumerate(struct.unpack("=256H", data)))
     else:
-        lines = filter(None, map(_SCREEN_MAP_LINE.match, data.decode(errors="replace").split("\n")))
+        lines = filter(None, map(_SCREEN_MAP_LINE.match, (text := decode(data)).split("\n")))
         codes = {_number(m[1]): int(m[2], 16) if m[2] else ord(m[3]) if m[3] else _number(m[4]) for m in lines}
-        if b"U+" not in data and max(codes.values(), default=0) < 256:
+        if "U+" not in text and max(codes.values(), default=0) < 256:
             return None
     named = {chr(code): byte for byte, code in codes.items() if code not in _DIRECT_TO_FONT}
     return {chr(byte): byte for byte in range(0x20, 0x7F) if byte not in codes} | named if named else None

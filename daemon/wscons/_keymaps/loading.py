@@ -49,7 +49,9 @@ def keymap_from_bytes(name: str, data: bytes) -> Keymap:
         return xkb.from_text(name, text)
     if _FOR_LOADKEYS.search(text) and "xkb_symbols" not in text:
         return kernel.keymap(name, loadkeys.compile_text(name, data))
-    if "xkb_symbols" in text:
+    if "xkb_keymap" in text:
+        reason, cure = "it has a NUL character", "remove that"
+    elif "xkb_symbols" in text:
         reason, cure = "it is only the symbols of an XKB keymap", "put it in /etc/xkb/symbols, and name it as a layout"
     else:
         reason = "it is not a keymap" if data else "it is empty"

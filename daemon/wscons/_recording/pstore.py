@@ -95,6 +95,8 @@ def _content(path: Path) -> bytes:
 
 
 def _parse_part(path: Path, date: int, data: bytes) -> Dump | None:
+    if data.partition(b"\n")[0].endswith(b"\r"):  # a copy that came by way of Windows
+        data = data.replace(b"\r\n", b"\n")
     header, lines = _HEADER.match(data), list(map(_parse_line, _LINE.finditer(data.rstrip(b"\0"))))
     return Dump(path, header[1], date, {int(header[2]): lines}) if header and lines else None
 

@@ -21,9 +21,10 @@ _ASCIICAST = re.compile(r'\s*\{(?=.*"version"\s*:\s*([23])\b)(?=.*"(?:width|term
 _ASCIICAST_1 = re.compile(r'\s*\{(?=.*?"version"\s*:\s*1\b).*?"stdout"\s*:\s*\[', re.DOTALL)
 _FRAME_1 = re.compile(rf'\s*+,?\s*+\[\s*({_NUMBER})\s*,\s*("(?:[^"\\]++|\\.)*+")\s*\]')
 _JSON_LINES = re.compile(r'\{.*"(?:__REALTIME_TIMESTAMP|log)" ?:')
+MAX_JSON = 4 * 1024 * 1024  # characters in a line. Parsing can take 25 times as much memory
 _SCRIPT_HEADER = b"Script started on "
 _EXPORT_HEADER = b"Script exported by wscons "
-_SCRIPT_TIMING = re.compile(r"(?:([A-Z]) )?(\d{1,9}\.\d+) (?:(\d{1,9})$)?")
+_SCRIPT_TIMING = re.compile(r"(?:([A-Z]) )?(\d{1,9}\.\d+) (?:(\d{1,9}) *$)?")
 _SCRIPT_TRAILER = 1024  # the most that follows the timed output
 _TTYREC = struct.Struct("<III")
 _HEADER_DATE = re.compile(r"(?:PuTTY log|Script started on) (\d{4})[-.](\d\d)[-.](\d\d)")
@@ -113,11 +114,17 @@ def _stamp(elapsed: float, start: float | None) -> Stamp:
     return Stamp(_from_seconds(elapsed), _from_seconds(start + elapsed) if start else None)
 
 
+def _parsed(line: str) -> Any:
+    if len(line) > MAX_JSON:
+        raise ValueError("too long")
+    return json.loads(line)
+
+
 def _json(line: str) -> Any:
     """Also of a line that was cut off inside its last string."""
     for end, closing in ((None, ""), (None, "]"), (None, '"]'), (line.rfind("\\"), '"]')):
         with suppress(ValueError):
-            return json.loads(line[:end] + closing)
+            return _parsed(line[:end] + closing)
     raise ValueError("not JSON")
 
 
@@ -161,7 +168,7 @@ def _json_lines(lines: Iterator[str]) -> Iterator[Output]:
     """From `journalctl -o json`, or Docker's log driver."""
     for line in lines:
         try:
-            fields = json.loads(line)
+            fields = _parsed(line)
             if "log" in fields:
                 moment = datetime.fromisoformat(fields["time"]).timestamp()
                 yield Output("" + fields["log"], Stamp(wall=_from_seconds(moment)))

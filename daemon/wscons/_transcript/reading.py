@@ -12,6 +12,7 @@ from wscons._transcript.restarts import Restarts
 from wscons._transcript.stamps import Stamp, kernel_prefix, message
 from wscons._transcript.transcriber import Transcriber
 
+_PIECE = 256 * 1024  # characters. One event of a terminal recording may hold millions of lines
 _ZIP, _TAR, _TAR_OFFSET = b"PK\3\4", (b"ustar\0", b"ustar  \0"), 257
 # Between two lines. Otherwise the clock was set, as on a board that starts in 1970.
 _PLAUSIBLE_STEP = range(-1800 * SECOND, 90 * 86400 * SECOND)
@@ -75,10 +76,10 @@ def _entries(file: LogFile, encoding: str | None, boots: _Boots) -> Iterator[Ent
         return
     transcriber = Transcriber()
     for text, stamp in outputs(file, encoding):
-        yield from map(
-            boots.entry, transcriber.feed(text, stamp) if text else transcriber.flush(unfinished=file.is_followed)
-        )
+        for at in range(0, len(text), _PIECE):
+            yield from map(boots.entry, transcriber.feed(text[at : at + _PIECE], stamp))
         if not text:
+            yield from map(boots.entry, transcriber.flush(unfinished=file.is_followed))
             yield CaughtUp()
     yield from map(boots.entry, transcriber.finish())
 

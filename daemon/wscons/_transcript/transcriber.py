@@ -9,6 +9,7 @@ from wscons._transcript.page import MAX_EDITED, MAX_ROWS, Line, Page
 from wscons._transcript.stamps import Stamp
 
 MAX_LINE = 16 * 1024 * 1024  # characters, after which a line goes on as another
+MAX_RENDITIONS = 100_000  # likewise
 _MAX_SEQUENCE = 4096
 _LINE_DRAWING = str.maketrans("ajklmnqtuvwx", "▒┘┐┌└┼─├┤┴┬│")
 _ALTERNATE_SCREEN = ("?47", "?1047", "?1049")
@@ -33,6 +34,7 @@ class Transcriber:
     def __init__(self) -> None:
         self._page = Page()
         self._run = io.StringIO()  # printed since the cursor was last moved; the page judges it as a whole
+        self._renditions = 0  # in the run
         self._begun: Stamp | None = None  # of the run's first character
         self._stamp: Stamp | None = None  # and of its last
         self._style = PLAIN
@@ -108,11 +110,12 @@ class Transcriber:
             return
         if self._charset in self._drawing_charsets:
             text = _RENDITION_OR_TEXT.sub(lambda part: part[2].translate(_LINE_DRAWING) if part[2] else part[0], text)
-        if self._width >= MAX_LINE:
+        if self._width >= MAX_LINE or (self._renditions >= MAX_RENDITIONS and self._run.tell()):
             self._end_run().line_feed()
         if not self._run.tell():
-            self._begun = stamp
+            self._begun, self._renditions = stamp, 0
         self._run.write(text)
+        self._renditions += text.count("\x1b")
         if plain := RENDITION.sub("", text):
             self._stamp, self._last_printed = stamp, plain[-1]
 
