@@ -19,6 +19,10 @@ from tests.noise import noise
 from tests.recording.recordings import BOOT, printk, said, segment, terminal
 from tests.report import logs
 from wscons import _dialects
+from wscons._emulator.dialect import Size
+from wscons._emulator.saving import save_screen, save_scrollback
+from wscons._emulator.stream import Stream
+from wscons._emulator.terminal import Profile, Terminal
 from wscons._logfile.records import BootEnd, CaptureNote, Dropped, Ending, FreshScreen, Reason
 from wscons._transcript import zstd
 
@@ -139,7 +143,12 @@ def screens():
 
 def saved_screens():
     pairs = zip(_files("service/version-*/*screen.gz"), _files("service/version-*/*scrollback.gz"), strict=True)
-    return [SCROLLBACK.join(gzip.decompress(copy)[_RECORD_HEADER:] for copy in pair) for pair in pairs]
+    saved = [[gzip.decompress(copy)[_RECORD_HEADER:] for copy in pair] for pair in pairs]
+    for name in _dialects.names():
+        terminal = Terminal(Profile(_dialects.find(name)), Size(6, 2), 3)
+        Stream(terminal).feed(noise(random.Random(0), name) + b"\x1b[#{\x1b[>1u\x1b7")
+        saved.append([save_screen(terminal, {}), save_scrollback(terminal)])
+    return list(map(SCROLLBACK.join, saved))
 
 
 def console_fonts():

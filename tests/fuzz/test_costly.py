@@ -7,6 +7,7 @@ import os
 import tarfile
 import zipfile
 import zlib
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -75,6 +76,10 @@ def recording_from(position, sequence):
     return SIGNATURE + b"".join(map(encode, [start, message, said(1, "last\n")]))
 
 
+def saved_with(old, new):
+    return seeds.saved_screens()[0].replace(old.encode(), new.encode())
+
+
 LOG, REPORT = "log file", "report file -o page.html"
 # The command or the target, what makes the input, and what must be in the output or the refusal.
 CASES = {
@@ -101,6 +106,14 @@ CASES = {
     "ranges of glyphs": (targets.font_map, lambda: b"0-511 idem\n" * 95_000, "more than 65535 entries"),
     "keymap name of many words": (targets.system_settings, lambda: b"KEYMAP=us" + b"-a" * 30_000, ""),
     "name of many parts": (targets.settings, lambda: b"a" + b".a" * 32_000 + b"=1\n", "too many parts"),
+    **{
+        f"saved screen with {new}": (targets.saved_screen, partial(saved_with, old, new), "impossible")
+        for old, new in [
+            ('"saved_cursors": [[0,', '"saved_cursors": [[[],'),
+            ('"saved_modes": {}', '"saved_modes": null'),
+            ('"charsets": [["B", ', '"charsets": [['),
+        ]
+    },
     "short table of keys": (
         targets.kernel_keymap,
         lambda: seeds.kernel_keymaps()[0].replace(b"0xf201,", b""),

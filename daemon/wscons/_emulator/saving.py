@@ -9,18 +9,20 @@ import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from io import BytesIO
+from itertools import chain
 from operator import attrgetter
 from typing import Any
 
 from wscons._core import cluster_table, lib, row_bytes
 from wscons._emulator import style
-from wscons._emulator.charsets import ENCODINGS
+from wscons._emulator.charsets import ENCODINGS, charmap
 from wscons._emulator.dialect import Dialect, Op, Size
 from wscons._emulator.terminal import MAX_SIDE, CursorShape, Profile, SavedCursor, Terminal
 from wscons._errors import UserError
 
 VERSION = 2
 _CELL_BYTES, _CLUSTER_BYTES = 16, 12
+_MAX_NUMBER = 1 << 30
 _ROW_HEADER = struct.Struct("<HB")  # cells; whether it wraps, in the lowest bit, and its marks
 _OF_THE_GRID = ["x", "y", "wrap_pending", "pen", "last_printed", "top", "bottom", "left", "right", "scroll_step"]
 _OF_THE_GRID += ["origin_mode", "insert_mode", "newline_mode", "autowrap", "reverse_wrap", "reverse_wrap_anywhere"]
@@ -33,6 +35,17 @@ _OF_THE_TERMINAL += ["kitty_flags", "modify_other_keys", "reports_size", "rememb
 _OF_THE_TERMINAL += ["encoding", "level", "national_charsets", "column_switch_keeps_text", "attribute_extent"]
 _OF_THE_TERMINAL += ["other_colours", "special_colours_on", "palette_stack", "pen_stack"]
 _OF_THE_TERMINAL += ["sixel_in_corner", "cursor_after_sixel"]
+_NONSENSE = (
+    LookupError,
+    TypeError,
+    AttributeError,
+    OverflowError,
+    RecursionError,
+    MemoryError,
+    struct.error,
+    zlib.error,
+    UserError,
+)
 
 
 def describe_profile(profile: Profile) -> list[Any]:
@@ -133,17 +146,36 @@ def _load_scrollback(terminal: Terminal, pieces: list[bytes], version: int) -> N
     terminal.resize(size)
 
 
+def _check_values(terminal: Terminal) -> None:
+    """Those that are first used later, when an exception would end the daemon."""
+    cursors, (main_flags, alternate_flags) = terminal.saved_cursors.values(), terminal.kitty_flags
+    palettes = [terminal.palette, *(palette for palette, _ in terminal.palette_stack)]
+    numbers = [*main_flags, *alternate_flags, *terminal.special_colours_on, *(terminal.disabled_region or ())]
+    numbers += chain(*palettes, terminal.other_colours.values(), terminal.console_settings.values())
+    numbers += chain(*((cursor.x, cursor.y, cursor.wrap_pending, cursor.origin_mode) for cursor in cursors))
+    are_numbers = all(isinstance(number, int) and 0 <= number < _MAX_NUMBER for number in numbers)
+    if not are_numbers or any(len(palette) != lib.WS_PALETTE_SIZE for palette in palettes):
+        raise ValueError("its modes are impossible")
+    for charsets, active in [(terminal.charsets, 0), *((each.charsets, each.active_charset) for each in cursors)]:
+        for charset in (charsets[active], *charsets):
+            charmap(terminal.encoding, charset)  # raises for one that is unknown
+        if len(charsets) != len(terminal.dialect.charsets):
+            raise ValueError("its character sets are impossible")
+
+
 def _load_state(terminal: Terminal, state: dict[str, Any]) -> None:
     grid = terminal.grid
-    terminal.show_page(alternate=state["alternate_screen"])
+    terminal.show_page(alternate=bool(state["alternate_screen"]))
     for owner, names, values in ((grid, _OF_THE_GRID, state["grid"]), (terminal, _OF_THE_TERMINAL, state["modes"])):
         for name in values.keys() & names:
+            if not isinstance(values[name], int if isinstance(usual := getattr(owner, name), int) else type(usual)):
+                raise ValueError(f"its {name} is impossible")
             setattr(owner, name, values[name])
     grid.tab_stops[0 : grid.cols] = bytes(x in state["tab_stops"] for x in range(grid.cols))
     terminal.palette = tuple(state["palette"] or terminal.palette)
     terminal.cursor_shape = CursorShape[state["cursor_shape"]]
     terminal.palette_stack = [(tuple(palette), flag) for palette, flag in terminal.palette_stack]
-    terminal.pen_stack = [(pen, parts) for pen, parts in terminal.pen_stack]
+    terminal.pen_stack = [(pen, int(parts)) for pen, parts in terminal.pen_stack]
     terminal.use_table(terminal.encoding, terminal.level)
     terminal.use_charsets(tuple(state["charsets"][0]), state["charsets"][1])
     for alternate, fields in zip((False, True), state["saved_cursors"], strict=True):
@@ -152,8 +184,9 @@ def _load_state(terminal: Terminal, state: dict[str, Any]) -> None:
     grid.tek.x, grid.tek.y, grid.tek.margin, grid.tek.size = state.get("beam", (0, 0, 0, 0))
     if region := state["disabled_region"]:
         terminal.disabled_region = region[0], region[1]
-    if not lib.ws_grid_is_sound(grid) or grid.scroll_step < 0 or len(terminal.palette) != lib.WS_PALETTE_SIZE:
+    if not lib.ws_grid_is_sound(grid) or grid.scroll_step < 0:
         raise ValueError("its modes are impossible")
+    _check_values(terminal)
     pens = [terminal.pen, *(cursor.pen for cursor in terminal.saved_cursors.values())]
     if not all(map(_is_possible_pen, [*pens, *(pen for pen, _ in terminal.pen_stack)])):
         raise ValueError("its pen is impossible")
@@ -161,7 +194,7 @@ def _load_state(terminal: Terminal, state: dict[str, Any]) -> None:
 
 def facts_of(screen: bytes) -> dict[str, Any]:
     """The caller's own, or nothing if the screen is damaged."""
-    with suppress(ValueError, LookupError, TypeError):
+    with suppress(ValueError, *_NONSENSE):
         return dict(json.loads(screen.partition(b"\n")[0])["extra"])
     return {}
 
@@ -193,5 +226,5 @@ def load_terminal(
                 _load_row(terminal, y, saved.read, version)
         _load_state(terminal, state)
         return terminal, dict(state["extra"])
-    except (LookupError, TypeError, OverflowError, MemoryError, struct.error, zlib.error, UserError) as error:
+    except _NONSENSE as error:
         raise ValueError(f"it makes no sense: {error!r}") from None
