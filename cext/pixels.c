@@ -9,6 +9,7 @@
 enum { RUN = 512 }; /* pixels gathered for one write */
 
 typedef uint32_t quad __attribute__((vector_size(4 * sizeof(uint32_t))));
+typedef uint16_t narrow_quad __attribute__((vector_size(4 * sizeof(uint16_t))));
 
 static ws_surface *volatile being_written;
 static struct sigaction usual_action;
@@ -163,7 +164,7 @@ static void store_rows(const ws_surface *surface, ws_box box, const uint32_t *pi
 static inline quad zip_low(quad a, quad b) { return (quad){a[0], b[0], a[1], b[1]}; }
 static inline quad zip_high(quad a, quad b) { return (quad){a[2], b[2], a[3], b[3]}; }
 
-static inline void transpose_square(uint8_t *to, ptrdiff_t stride, const uint32_t *from, ptrdiff_t across)
+static inline void transpose_square(uint8_t *to, ptrdiff_t stride, const uint32_t *from, ptrdiff_t across, int size)
 {
     quad columns[4];
     for (int x = 0; x < 4; x++)
@@ -171,24 +172,27 @@ static inline void transpose_square(uint8_t *to, ptrdiff_t stride, const uint32_
     quad a = zip_low(columns[0], columns[2]), b = zip_low(columns[1], columns[3]);
     quad c = zip_high(columns[0], columns[2]), d = zip_high(columns[1], columns[3]);
     quad rows[4] = {zip_low(a, b), zip_high(a, b), zip_low(c, d), zip_high(c, d)};
-    for (int y = 0; y < 4; y++)
-        memcpy(to + y * stride, &rows[y], sizeof(quad));
+    for (int y = 0; y < 4; y++) {
+        narrow_quad narrowed = __builtin_convertvector(rows[y], narrow_quad);
+        memcpy(to + y * stride, size == 4 ? (void *)&rows[y] : &narrowed, 4 * (size_t)size);
+    }
 }
 
-/* For 32 bits, where `down` is 1 or -1. In squares of four, the last of which may overlap the one before. */
-static void store_sideways(const ws_surface *surface, ws_box box, const uint32_t *pixels, ptrdiff_t across,
-                           ptrdiff_t down)
+/* Where `down` is 1 or -1, and a pixel has a `size` of 2 or 4 bytes. In squares of four pixels a side, the last of
+ * which may overlap the one before. */
+__attribute__((always_inline))
+static inline void store_sideways(const ws_surface *surface, ws_box box, const uint32_t *pixels, ptrdiff_t across,
+                                  ptrdiff_t down, int size)
 {
     int width = box.right - box.left, height = box.bottom - box.top, first = down > 0 ? 0 : height - 1;
-    uint8_t *to = surface->memory + row_start(surface, box.top + first) + 4 * (surface->left + box.left);
-    ptrdiff_t stride = down * surface->stride;
-    pixels -= first;
+    uint8_t *corner = surface->memory + row_start(surface, box.top + first) + size * (surface->left + box.left);
+    ptrdiff_t stride = down * surface->stride, last = width - 4;
     for (int y = 0; y < height; y += 4) {
-        ptrdiff_t top = min(y, height - 4);
-        for (int x = 0; x < width; x += 4) {
-            ptrdiff_t left = min(x, width - 4);
-            transpose_square(to + top * stride + 4 * left, stride, pixels + top + left * across, across);
-        }
+        uint8_t *to = corner + min(y, height - 4) * stride;
+        const uint32_t *from = pixels - first + min(y, height - 4);
+        for (ptrdiff_t x = 0; x < last; x += 4)
+            transpose_square(to + size * x, stride, from + x * across, across, size);
+        transpose_square(to + size * last, stride, from + last * across, across, size);
     }
 }
 
@@ -204,9 +208,14 @@ void ws_store(ws_surface *surface, ws_box box, const uint32_t *pixels, ptrdiff_t
         box = (ws_box){whole.bottom - box.bottom, box.left, whole.bottom - box.top, box.right};
         whole = (ws_box){0, 0, whole.bottom, whole.right};
     }
-    bool has_squares = surface->bits_per_pixel == 32 && min(box.right - box.left, box.bottom - box.top) >= 4;
+    bool has_squares = (down == 1 || down == -1) && min(box.right - box.left, box.bottom - box.top) >= 4;
     being_written = surface;
-    (has_squares && (down == 1 || down == -1) ? store_sideways : store_rows)(surface, box, pixels, across, down);
+    if (has_squares && surface->bits_per_pixel == 32)
+        store_sideways(surface, box, pixels, across, down, 4);
+    else if (has_squares && surface->bits_per_pixel == 16)
+        store_sideways(surface, box, pixels, across, down, 2);
+    else
+        store_rows(surface, box, pixels, across, down);
     being_written = NULL;
     *damage = !damage->right ? box : (ws_box){min(damage->left, box.left), min(damage->top, box.top),
                                               max(damage->right, box.right), max(damage->bottom, box.bottom)};
