@@ -35,13 +35,14 @@ def test_every_byte_is_as_the_reference_has_it(kind, width, depth):
     assert surface.memory[:] == reference.stored(wanted, layout, bytes(len(surface.memory)), 0, (0, 0))
 
 
-def test_more_anti_aliased_glyphs_and_colours_than_are_cached():
-    chooser, font, layout = random.Random(1), reference.SoftFont(), Layout.usual(50 * 5, 30 * 7, 16)
-    cells = [f"⟦38;5;{chooser.randrange(30)};4{chooser.randrange(8)}m{chooser.choice('abcdefgh')}" for _ in range(1500)]
-    screen, surface = Screen("".join(cells), size=(50, 30)), Surface.in_memory(layout)
-    Painter(surface, font).paint(screen.terminal)
-    wanted = reference.render(screen, font, layout)
-    assert surface.memory[:] == reference.stored(wanted, layout, bytes(len(surface.memory)))
+def test_anti_aliased_glyphs_and_colours_that_share_a_slot_of_the_cache():
+    chooser, font, layout = random.Random(1), reference.SoftFont(), Layout.usual(5, 7, 16)
+    painter, screen = Painter(Surface.in_memory(layout), font), Screen(size=(1, 1))
+    for _ in range(500):
+        output = f"\r⟦38;5;{chooser.randrange(30)};4{chooser.randrange(8)}m{chooser.choice('abcdefgh')}"
+        painter.paint(screen.feed(output).terminal)
+        wanted = reference.render(screen, font, layout)
+        assert painter.surface.memory[:] == reference.stored(wanted, layout, bytes(len(painter.surface.memory)))
 
 
 def test_no_anti_aliased_glyph_outlives_its_place_in_the_atlas_or_the_displays_colours():

@@ -10,7 +10,7 @@
 #include "scanner.h"
 #include "sixel.h"
 
-enum { MAX_TABLES = 32, MAX_COLS = 24, MAX_ROWS = 8, CELL_WIDTH = 2, CELL_HEIGHT = 3, HISTORY = 5 };
+enum { MAX_TABLES = 32, MAX_COLS = 24, MAX_ROWS = 8, CELL_WIDTH = 2, CELL_HEIGHT = 5, HISTORY = 5 };
 
 typedef struct {
     uint8_t table, cols, rows, traits, chunk, format, turn;
@@ -184,6 +184,7 @@ static void paint(canvas *on, const ws_grid *grid)
 static void paint_view(canvas *on, ws_grid *grid, int choice)
 {
     wchar_t text[WS_CLUSTER_LENGTH * MAX_COLS];
+    ws_history_compress_some(grid);
     for (int y = -grid->history.count; y < grid->rows; y++)
         REQUIRE(ws_line_text(grid, ws_grid_line(grid, y), text) <= WS_CLUSTER_LENGTH * MAX_COLS);
     ws_grid *view = ws_grid_new(grid->cols, grid->rows);

@@ -14,13 +14,14 @@ from wscons._emulator.table import compiled
 from wscons._native import ffi
 
 CEXT = Path(__file__).parents[2] / "cext"
-FLAGS = ["-std=gnu11", "-O3", "-static", "-Wall", "-Wextra", "-Wpedantic", "-Wconversion", "-Wshadow", "-Werror"]
+FLAGS = ["-std=gnu11", "-O3", "-Wall", "-Wextra", "-Wpedantic", "-Wconversion", "-Wshadow", "-Werror"]
+QEMU_ARM = ["qemu-arm", "-L", "/usr/arm-linux-gnueabihf", "-cpu"]
 # The compiler, what runs its program, and the loops that must be chosen there.
 TARGETS = {
     "this machine": ("cc", [], None),
-    "aarch64": ("aarch64-linux-gnu-gcc", ["qemu-aarch64"], "NEON"),
-    "32-bit ARM": ("arm-linux-gnueabihf-gcc", ["qemu-arm", "-cpu", "cortex-a9"], "NEON"),
-    "32-bit ARM without NEON": ("arm-linux-gnueabihf-gcc", ["qemu-arm", "-cpu", "cortex-a9,neon=off"], "portable"),
+    "aarch64": ("aarch64-linux-gnu-gcc", ["qemu-aarch64", "-L", "/usr/aarch64-linux-gnu"], "NEON"),
+    "32-bit ARM": ("arm-linux-gnueabihf-gcc", [*QEMU_ARM, "cortex-a9"], "NEON"),
+    "32-bit ARM without NEON": ("arm-linux-gnueabihf-gcc", [*QEMU_ARM, "cortex-a9,neon=off"], "portable"),
 }
 
 
