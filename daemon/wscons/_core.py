@@ -141,8 +141,8 @@ def c_text(characters: Any) -> str:
     return str(ffi.string(characters).decode(errors="replace"))
 
 
-def lock_on_fault(addresses: range) -> bool:
-    return lib.mlock2(ffi.cast("void *", addresses.start), len(addresses), lib.MLOCK_ONFAULT) == 0
+def lock_pages(start: int, end: int, *, on_fault: bool) -> bool:
+    return lib.mlock2(ffi.cast("void *", start), end - start, lib.MLOCK_ONFAULT * on_fault) == 0
 
 
 def set_timer(fd: int, flags: int, seconds: int) -> None:

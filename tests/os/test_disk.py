@@ -111,6 +111,8 @@ def test_code_is_locked_and_the_heap_is_not():
     smaps = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout
     locked = re.findall(r"^[0-9a-f]+-(?:\S+ +){5}(.*)\n(?:[A-Z].*\n)*?VmFlags:.* lo ", smaps, re.MULTILINE)
     assert os.path.realpath(sys.executable) in locked
+    size, resident = re.search(r" r-xp .*/python.*\nSize: +(\d+)(?s:.*?)Rss: +(\d+)", smaps).groups()
+    assert size == resident
     assert all(name.startswith("/") for name in locked)
 
 

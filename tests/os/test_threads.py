@@ -2,6 +2,8 @@ import os
 import queue
 import select
 import signal
+import subprocess
+import sys
 import threading
 from types import SimpleNamespace
 
@@ -100,3 +102,30 @@ def test_a_close_that_sleeps_delays_no_other(monkeypatch):
     assert closed.get(timeout=TIMEOUT) == fast
     released.set()
     assert closed.get(timeout=TIMEOUT) == slow
+
+
+def test_a_thread_that_would_get_a_stack_and_no_other_memory_is_not_waited_for():
+    program = """
+import os, resource
+from wscons._os.threads import start_thread
+start_thread("first", int).join()  # the C library keeps its stack for the next
+resource.setrlimit(resource.RLIMIT_AS, (0, 0))
+start_thread("second", int, fallback=lambda: os._exit(7))
+"""
+    assert subprocess.run([sys.executable, "-c", program], timeout=TIMEOUT).returncode == 7
+
+
+def test_a_worker_outlasts_a_step_that_gets_no_memory(monkeypatch):
+    monkeypatch.setattr("wscons._os.threads._AFTER_SHORTAGE", 0)
+    errors, done = [MemoryError()], threading.Event()
+
+    def step(_last):
+        if errors:
+            raise errors.pop()
+        done.set()
+        return Delay()
+
+    worker = Worker("test", step)
+    worker.wake()
+    assert done.wait(TIMEOUT)
+    worker.finish(TIMEOUT)

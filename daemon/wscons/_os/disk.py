@@ -6,12 +6,13 @@ and while the daemon starts, `read` is a plain call.
 
 import mmap
 import os
+import re
 import threading
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
-from wscons._core import lock_on_fault
+from wscons._core import lock_pages
 from wscons._errors import UserError
 from wscons._os.loop import Loop
 from wscons._os.threads import JobQueue
@@ -20,6 +21,9 @@ T = TypeVar("T")
 
 # Seconds that the loop waits: for what can be put right afterwards, such as a glyph, and for what cannot.
 BRIEFLY, PATIENTLY = 0.25, 3.0
+
+# Any key can lead to a new page of Python, its modules or the C library. Most of every other library is never used.
+_LOCKED_WHOLE = re.compile(rb"/(?:(?!lib)|libpython|libc[.-]|libxkbcommon)[^/]*$")
 
 
 class Stalled(Exception):
@@ -121,14 +125,15 @@ def _probe() -> None:
 
 
 def lock_code() -> None:
-    """Keeps each page of this process's programs and libraries in memory, once the page has been used.
+    """Keeps this process's code in memory: some files whole, and of the others each page once it has been used.
 
-    Short of memory, the kernel evicts them first, and every key would wait for the disk. mlockall() would lock the heap
+    Short of memory, the kernel evicts code early, and every key would wait for the disk. mlockall() would lock the heap
     too, which then could not be given back. Without the right to lock so much, the rest stays unlocked.
     """
     with suppress(OSError), open("/proc/self/maps", "rb") as maps:
         rows = [row for row in (line.split(maxsplit=5) for line in maps) if row[5:] and row[5].startswith(b"/")]
         code = {row[5] for row in rows if b"x" in row[1]}
-        for addresses, *_, path in rows:
+        for addresses, access, *_, path in rows:
             if path in code:
-                lock_on_fault(range(*(int(end, 16) for end in addresses.split(b"-"))))
+                start, end = (int(address, 16) for address in addresses.split(b"-"))
+                lock_pages(start, end, on_fault=b"w" in access or not _LOCKED_WHOLE.search(path))

@@ -1,5 +1,6 @@
 """Runs work that can block on other threads, so that the event loop never waits. Every thread is started here."""
 
+import mmap
 import os
 import select
 import signal
@@ -16,6 +17,7 @@ from wscons._os.loop import READABLE, Loop
 T = TypeVar("T")
 Job = Callable[..., object]
 _AFTER_SHORTAGE = 1.0  # seconds
+_ROOM_FOR_A_THREAD = 10 << 20  # bytes of address space, for the usual stack of 8 MiB and a margin
 
 
 def start_thread(name: str, body: Job, *, fallback: Job | None = None) -> threading.Thread | None:
@@ -26,11 +28,13 @@ def start_thread(name: str, body: Job, *, fallback: Job | None = None) -> thread
     thread = threading.Thread(target=body, name=name, daemon=True)
     mask = signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())
     try:
+        # Thread.start() waits for ever for a thread that got a stack, and then no memory for its first call.
+        mmap.mmap(-1, _ROOM_FOR_A_THREAD, mmap.MAP_PRIVATE).close()
         thread.start()
         return thread
-    except RuntimeError:
+    except (RuntimeError, OSError, MemoryError) as error:
         if fallback is None:
-            raise
+            raise RuntimeError("no thread can start") from error
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, mask)
     fallback()
