@@ -100,7 +100,8 @@ def keys(rounds):
         _report("Echo", [rig.echo() for _ in range(200 * rounds)], 2)
         for name, sample in floods.items():
             with rig.flood("ttyc1", sample):
-                _report(f"Echo, while another console takes {name}", [rig.echo() for _ in range(80 * rounds)], 20)
+                count, wanted = (200 * rounds, 4) if name == "ascii_log" else (80 * rounds, 20)
+                _report(f"Echo, while another console takes {name}", [rig.echo() for _ in range(count)], wanted)
         for name, sample in floods.items():
             samples = []
             for _ in range(4 * rounds):

@@ -12,7 +12,8 @@ from wscons._console.source import CONSOLE, Source
 
 
 @pytest.fixture(autouse=True)
-def speed_is_measured_anew():
+def speed_is_measured_anew(monkeypatch):
+    monkeypatch.setattr(turns, "_echo_due", 0.0)
     turns._slowness.cache_clear()
     yield
     turns._slowness.cache_clear()
@@ -20,7 +21,7 @@ def speed_is_measured_anew():
 
 @pytest.mark.parametrize(("seconds_to_count", "reads"), [(0.0001, 1), (0.0009, 3), (1, 5)])
 def test_a_slow_machine_takes_longer_turns(monkeypatch, seconds_to_count, reads):
-    clock, used, sizes = itertools.count(step=0.0025), itertools.count(step=seconds_to_count), []
+    clock, used, sizes = itertools.count(step=0.00125), itertools.count(step=seconds_to_count), []
     monkeypatch.setattr(turns, "time", SimpleNamespace(monotonic=clock.__next__, thread_time=used.__next__))
     monkeypatch.setattr(turns, "os", SimpleNamespace(read=lambda *_: bytes(4095)))
     turns.pump(-1, lambda pieces: sizes.extend(map(len, pieces)))
@@ -98,3 +99,13 @@ def test_the_core_stops_reading_ahead_when_the_turn_is_over(flooded):
     turn = turns.Turn(flooded(bytes(60_000)), 0)
     Source(Screen().terminal, CONSOLE).show(turn, 0)
     assert len(b"".join(turn)) == 16384
+
+
+def test_turns_are_single_reads_until_an_echo_has_had_time_to_come(flooded, monkeypatch):
+    clock, master, sizes = SimpleNamespace(now=1.0), flooded(bytes(60_000)), []
+    monkeypatch.setattr(turns, "time", SimpleNamespace(monotonic=lambda: clock.now, thread_time=lambda: 0))
+    turns.expect_echo()
+    for _ in range(2):
+        turns.pump(master, lambda pieces: sizes.append(len(b"".join(pieces))))
+        clock.now += 0.003
+    assert sizes == [16384, 60_000 - 16384]

@@ -9,7 +9,8 @@ from itertools import chain
 from wscons._core import read_and_scan
 from wscons._emulator.stream import Stream
 
-_TIME_SLICE = 0.002  # seconds that one source may keep keys and the other sources waiting
+_TIME_SLICE = 0.001  # seconds that one source may keep keys and the other sources waiting
+_ECHO_TIME = 0.002  # seconds after a key in which its echo should come
 _COSTLY = 0.003  # seconds for one read's bytes
 _TIME_TO_COUNT, _MOST_SLOWNESS = 0.0003, 6  # seconds, on the slowest machine that those suit
 _DRAIN_LIMIT = 0.5
@@ -18,6 +19,7 @@ _LARGEST_READ, _SMALLEST_READ, _FLOOD_READ = 16 * 1024, 64, 2048
 
 # By master, while a flood lasts whose bytes are so costly (resets, say) that a whole read would overrun the slice.
 _read_sizes: dict[int, int] = {}
+_echo_due = 0.0
 
 
 class Turn:
@@ -81,9 +83,16 @@ Receiver = Callable[[Pieces], None]  # it takes every piece
 
 def pump(master: int, deliver: Receiver, *, everything: bool = False) -> None:
     """Delivers output for one time slice. With `everything` the slice is long enough for all but a hostile flood."""
-    turn = Turn(master, _DRAIN_LIMIT if everything else _TIME_SLICE * _slowness())
+    time_slice = 0 if time.monotonic() < _echo_due else _TIME_SLICE * _slowness()
+    turn = Turn(master, _DRAIN_LIMIT if everything else time_slice)
     if any(turn):
         deliver(turn)
+
+
+def expect_echo() -> None:
+    """For a moment every turn is a single read, so that no flood comes between a key and its echo."""
+    global _echo_due
+    _echo_due = time.monotonic() + _ECHO_TIME * _slowness()
 
 
 def _read_some(master: int, size: int) -> bytes:

@@ -7,7 +7,7 @@ from wscons._console.endpoint import Endpoint
 from wscons._console.input_gate import InputGate
 from wscons._console.recent import RecentOutput
 from wscons._console.source import CONSOLE, Source
-from wscons._console.turns import Pieces
+from wscons._console.turns import Pieces, expect_echo
 from wscons._control.paths import console_name
 from wscons._core import row_characters
 from wscons._emulator import tektronix
@@ -129,6 +129,7 @@ class VirtualConsole:
         self.endpoint.send(keys)
         if keys:
             self.recent.clear()
+            expect_echo()
 
     def report(self, data: bytes) -> None:
         """Input that the program asked for and that nobody typed. It is dropped if the program does not read."""
