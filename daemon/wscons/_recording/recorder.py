@@ -44,7 +44,7 @@ from wscons._recording.spool import Spool
 _CLOCK_STEP = SECOND // 10  # a smaller change of the wall clock is not recorded
 _SPOOL_PAUSE, _COPY_PAUSE, _RETRY_PAUSE = 0.01, 0.05, 1.0
 # Each step of a thread takes the interpreter from the event loop many times, so a flood is written in fewer steps.
-_FLOOD, _FLOOD_PAUSE, _FULL_LOAD = 16 * 1024, 0.1, 512 * 1024
+_FLOOD, _FLOOD_PAUSE, _FULL_LOAD = 16 * 1024, 0.1, 1024 * 1024
 _ARCHIVE_SHARE, _LONGEST_COPY_PAUSE = 0.03, 0.5  # of the processor's time
 _START_WAIT, _CLOSE_WAIT = 0.5, 2.0
 _EARLY_BOOT = 120  # seconds in which a read-only log directory is no news
