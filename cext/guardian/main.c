@@ -13,6 +13,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
+#include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/stat.h>
 #include <termios.h>
@@ -34,6 +35,9 @@ static const char USAGE[] = "usage: wscons-guardian stay|leave PREVIOUS_VT NOTIC
 /* Says on standard output that it is ready. False if it cannot wait, or the daemon has not lived to hear that. */
 static bool await_death(void)
 {
+    extern char __executable_start[], end[]; /* from the linker */
+    /* The daemon may die of a stalled disk, so this code must stay in memory, if the system allows. */
+    mlock(__executable_start, (size_t)(end - __executable_start));
     pid_t daemon = getppid();
     sigset_t signals;
     sigfillset(&signals);
