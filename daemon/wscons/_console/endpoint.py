@@ -25,7 +25,7 @@ class Endpoint:
         self.on_hang_up = Hook[[]]()
         # The slave stays open here, or the master would report a hang-up without pause between logins.
         self._master, self._slave = ptys.adopt_or_open(master)
-        self.path = os.ttyname(self._slave)
+        self.path = ptys.slave_path(self._master)
         self._channel = Channel(
             loop, self._master, on_readable=lambda: pump(self._master, on_output), on_broken=self._drop_input
         )
@@ -100,7 +100,7 @@ class LogEndpoint:
     def __init__(self, loop: Loop, on_output: Receiver, master: int | None = None) -> None:
         self._loop, self._on_output = loop, on_output
         self._master, self._slave = ptys.adopt_or_open(master)
-        self.path = os.ttyname(self._slave)
+        self.path = ptys.slave_path(self._master)
         tty.setraw(self._slave, termios.TCSANOW)
         settings = termios.tcgetattr(self._slave)
         settings[6][termios.VMIN] = 0  # a read finds end of file at once
