@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from wscons._core import lib
 from wscons._os.loop import READABLE, Loop
+from wscons._os.udev import RecordWatch
 
 _KERNEL_AND_UDEV = 0b11  # uevent groups; udev's event comes once udev has set the device's permissions
 _LONGEST = 16384
@@ -28,8 +29,10 @@ class Uevents:
         )
         self._socket.bind((0, _KERNEL_AND_UDEV))
         loop.watch(self._socket.fileno(), READABLE, self._read)
+        self._records = RecordWatch(loop, subsystems, lambda: on_event({}))
 
     def close(self) -> None:
+        self._records.close()
         self._loop.forget(self._socket.fileno())
         self._socket.close()
 
@@ -43,4 +46,5 @@ class Uevents:
             return
         # A boot brings thousands of other subsystems' messages, which are not worth parsing.
         if any(f"\0SUBSYSTEM={subsystem}\0".encode() in message for subsystem in self._subsystems):
+            self._records.begin()
             self._on_event(properties_of(message))

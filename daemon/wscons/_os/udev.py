@@ -5,12 +5,17 @@ udev's database is read directly, because libudev may be missing and udev itself
 
 import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
 
+from wscons._core import lib
 from wscons._os.loop import Loop, Timer
 from wscons._os.textfiles import read_text
+from wscons._os.watches import FileWatch
 
 ROOT = Path("/")
+_RECORDS = "run/udev/data"
+_MAJORS = {"input": 13, "graphics": 29, "drm": 226}  # by subsystem
 _GRACE = 2.0  # seconds that udev gets to assign a new device
 
 
@@ -25,7 +30,7 @@ def _lineage(device: Path, root: Path) -> Iterator[tuple[str, Path]]:
     for each in (device, *device.parents):
         if (each / "subsystem").is_symlink():
             subsystem, number = (each / "subsystem").readlink().name, read_text(each / "dev").strip()
-            yield subsystem, root / "run/udev/data" / (f"c{number}" if number else f"+{subsystem}:{each.name}")
+            yield subsystem, root / _RECORDS / (f"c{number}" if number else f"+{subsystem}:{each.name}")
 
 
 def _is_assigned(lineage: list[tuple[str, Path]]) -> bool:
@@ -51,6 +56,26 @@ def other_seat(device: Path, root: Path | None = None) -> str | None:
     return None
 
 
+class RecordWatch:
+    """Calls back when udev has handled a device. udev's own uevents do not reach the service's network namespace."""
+
+    def __init__(self, loop: Loop, subsystems: list[str], callback: Callable[[], object]) -> None:
+        self._loop, self._callback = loop, callback
+        self._names = [f"c{_MAJORS[subsystem]}:" for subsystem in subsystems]
+        self._watch: FileWatch | None = None
+        self.begin()
+
+    def begin(self) -> None:
+        """Worth calling again, because udev makes its folder only with its first record."""
+        if not self._watch and (folder := ROOT / _RECORDS).is_dir():
+            with suppress(OSError):  # a new device is then opened when its grace has run out
+                self._watch = FileWatch(self._loop, [str(folder)], lib.IN_MOVE, self._callback, self._names)
+
+    def close(self) -> None:
+        if self._watch:
+            self._watch.close()
+
+
 class NewDevices:
     """The kernel announces a device before udev has given it a seat, so a new device is held back for a while."""
 
@@ -62,7 +87,7 @@ class NewDevices:
         self._timer.cancel()
 
     def must_wait(self, device: Path) -> bool:
-        """If so, udev's own uevent will follow, or else `look_again` is called."""
+        """If so, news from udev will follow, or else `look_again` is called."""
         try:
             identity = device, device.stat().st_ino
         except OSError:

@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 
 from wscons._core import checked, lib, set_timer
@@ -10,9 +10,14 @@ from wscons._os.loop import READABLE, Loop
 
 
 class FileWatch:
-    def __init__(self, loop: Loop, paths: Iterable[str], events: int, callback: Callable[[], object]) -> None:
-        """Raises OSError if the user has no inotify instance left. A path that does not exist is passed over."""
-        self._loop, self._callback = loop, callback
+    def __init__(
+        self, loop: Loop, paths: Iterable[str], events: int, callback: Callable[[], object], names: Sequence[str] = ()
+    ) -> None:
+        """Raises OSError if the user has no inotify instance left. A path that does not exist is passed over.
+
+        With `names`, a file in a watched folder counts only if its name has one of them in it.
+        """
+        self._loop, self._callback, self._names = loop, callback, [os.fsencode(name) for name in names]
         self._fd = checked(lib.inotify_init1(os.O_NONBLOCK | os.O_CLOEXEC))
         for path in paths:
             lib.inotify_add_watch(self._fd, os.fsencode(path), events)
@@ -21,8 +26,9 @@ class FileWatch:
     def poll(self) -> None:
         """Calls back now if there is news, for those who cannot wait for the loop's turn."""
         with suppress(BlockingIOError):
-            os.read(self._fd, 65536)
-            self._callback()
+            news = os.read(self._fd, 65536)
+            if not self._names or any(name in news for name in self._names):
+                self._callback()
 
     def close(self) -> None:
         self._loop.forget(self._fd)
