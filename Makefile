@@ -71,7 +71,7 @@ test-guest: guest-packages .venv/built .venv/tools
 	$(BIN)/pytest -m guest
 
 soak: guest-packages .venv/built .venv/tools
-	$(BIN)/python -m tests.guest.soak
+	$(BIN)/python -m tests.guest.soak $(SOAK)
 
 test-cross: .venv/built .venv/tools
 	@tests/install-packages.sh qemu-user gcc-aarch64-linux-gnu libc6-dev-arm64-cross \

@@ -1,74 +1,111 @@
-"""`make soak`: kills the daemon at random moments while two logins flood their consoles, and prints what it cost."""
+"""`make soak`: kills the daemon, the early recorder or both at random moments, and checks what is left."""
 
 import argparse
+import io
 import json
-import random
+import re
 import statistics
+import subprocess
+import sys
+import tarfile
 import tempfile
+from collections import Counter
 from contextlib import closing
 from pathlib import Path
 
+from tests.guest.conftest import keep_evidence
 from tests.guest.guest import DAEMON, PROMPT, Guest
 from tests.guest.image import build_disk
 
-# About half of the kills come while the daemon is still starting. Without the reset, the tenth would be the last.
-KILL = f"""until pid={DAEMON}; [ $pid != 0 ]; do sleep 0.05; done
-systemctl reset-failed
-sleep %.2f; kill -9 $pid
-while kill -0 $pid 2>/dev/null; do sleep 0.02; done"""
-AWAIT_READY = "until systemctl -q is-active wsconsd; do sleep 0.05; done"
-MEASURE = f"""pid={DAEMON}; sleep 1
+ROUND = 50  # kills between two checks
+UNREAD = 0.1  # seconds of output that a program may not have stored yet when it is killed
+NO_START_LIMIT = """for unit in wsconsd wscons-early; do
+    mkdir /run/systemd/system/$unit.service.d
+    printf '[Unit]\\nStartLimitIntervalSec=0' >/run/systemd/system/$unit.service.d/soak.conf
+done; systemctl daemon-reload"""
+MEASURE = f"""systemctl start wsconsd; pid={DAEMON}; sleep 1
 echo $(ls /proc/$pid/fd | wc -l) $(systemctl show -P NFileDescriptorStore wsconsd) $(ls /proc/1/fd | wc -l) \\
     $(awk '/VmRSS/ {{print $2}}' /proc/$pid/status) \\
     $(find /proc/$pid/fd -lname '/memfd:wscons-*' -exec stat -Lc '%i %b' {{}} + |
-        sort -u | awk '{{n += $2}} END {{print n / 2}}')"""
+        sort -u | awk '{{n += $2}} END {{print n / 2}}') $(du -sk /run/wscons-early | cut -f 1)"""
 FIGURES = ["daemon's descriptors", "stored descriptors", "PID 1's descriptors", "resident kB", "saved state kB"]
-SHELLS = "pgrep -u tester -x bash"
+FIGURES += ["early recorder's log kB"]
+MUST_STAY = "pgrep -u tester -x bash; wscons dump --console 2 --scrollback"
 
 
-def seconds_to_ready(guest):
-    """From the last death, by systemd's clock."""
-    show = "systemctl show -P ActiveExitTimestampMonotonic -P ActiveEnterTimestampMonotonic wsconsd"
-    died, ready = sorted(map(int, guest.run(show).split()))
-    return (ready - died) / 1e6
-
-
-def soak(guest, kills, chooser):
-    for key in ("alt-f2", "alt-f1"):
+def prepare(guest):
+    """Two logins, of which the visible one keeps writing; a still screen with a scrollback; and a redirection."""
+    for key in ("alt-f1", "alt-f2"):
         guest.press(key)
         guest.log_in()
-        guest.type("mark=$((6 * 7)); while :; do echo {1..300}; sleep 0.1; done\n")
+        guest.type("mark=$((6 * 7))\n")
+    guest.type("while :; do echo {1..300}; read -t 0.2; done\n")
+    guest.run("seq -f 'row %g' 500 >/run/wscons/ttyc2")
+    guest.wait("wscons dump --console 2", lambda screen: "row 500" in screen)
     guest.run("python3 /share/programs/hold_pty.py /run/pty & until [ -L /run/pty ]; do sleep 0.1; done")
-    guest.run("wscons redirect /run/pty; wscons switch 1")
-    shells, samples, recoveries, was_ready = guest.run(SHELLS), [], [], True
-    for count in range(1, kills + 1):
-        guest.run(KILL % chooser.uniform(0, 1 if was_ready else 3))
-        from_ready, was_ready = was_ready, count % 10 == 0 or count == kills or chooser.random() < 0.45
-        if was_ready:
-            guest.run(AWAIT_READY)
-            recoveries += [seconds_to_ready(guest)] * from_ready
-            assert guest.run(SHELLS) == shells, f"a login was lost at kill {count}"
-        if count % 10 == 0:
-            samples.append(list(map(int, guest.run(MEASURE).split())))
-            print(count, json.dumps(dict(zip(FIGURES, samples[-1], strict=True))), flush=True)
+    guest.run(f"wscons redirect /run/pty; {NO_START_LIMIT}")
 
-    assert len(guest.status()["stack"]) == 1
+
+def use_the_logins(guest):
     guest.run("wscons release --all")
     for key in ("alt-f1", "alt-f2"):
         guest.press(key, "ctrl-c")
         guest.see_last(PROMPT)
         guest.type("clear; echo $mark\n")
         guest.see(f"42\n{PROMPT}".__eq__)
-    print(f"{kills} kills, no login lost, and the redirection kept")
-    median, worst = statistics.median(recoveries), max(recoveries)
-    print(f"back in {median:.1f} s at the median of {len(recoveries)}, and {worst:.1f} s at worst")
-    for name, values in zip(FIGURES, zip(*samples, strict=True), strict=False):
+
+
+def recorded_text(guest):
+    """The host reads the recording, which would take the guest minutes."""
+    guest.run("wscons log -n 1; systemctl stop wsconsd; tar -cC /var/log wscons >/run/recording.tar")
+    with tempfile.TemporaryDirectory() as folder:
+        with tarfile.open(fileobj=io.BytesIO(guest.fetch("/run/recording.tar"))) as archive:
+            archive.extractall(folder, filter="data")
+        log = [sys.executable, "-m", "wscons._cli.wscons", "log", "--log-dir", f"{folder}/wscons", "--source", "system"]
+        return subprocess.check_output(log, text=True)
+
+
+def count_lost_lines(text, seed, report):
+    """Fails unless every line is there once and in order, but for those that were written while no recorder ran."""
+    numbers = list(map(int, re.findall(rf"soak {re.escape(seed)} (\d+)\.", text)))
+    doubled = [number for number, count in Counter(numbers).items() if count > 1]
+    assert not doubled, f"round {seed} has these lines twice: {doubled}"
+    assert numbers == sorted(numbers), f"round {seed} has lines out of order"
+    lost = sorted(set(range(len(report["lines"]))) - set(numbers))
+    for number in lost:
+        before, after = report["lines"][number]
+        is_stated = any(after >= killed - UNREAD and before <= back for killed, back in report["without_recorder"])
+        assert is_stated, f"round {seed} lost line {number}, written at {before:.3f} s while a recorder ran"
+    return len(lost)
+
+
+def soak(guest, kills, seed):
+    prepare(guest)
+    at_first, reports, samples = guest.run(MUST_STAY), {}, []
+    for done in range(0, kills, ROUND):
+        name, count = f"{seed}-{done}", min(ROUND, kills - done)
+        program = f"/opt/wscons/bin/python /share/programs/kill_at_random.py {count} {name}"
+        reports[name] = json.loads(guest.run(program, timeout=count * 60))
+        samples.append(list(map(int, guest.run(MEASURE).split())))
+        assert guest.run(MUST_STAY) == at_first, "a login or a screen was lost"
+        assert len(guest.status()["stack"]) == 1, "the redirection was lost"
+        print(done + count, json.dumps(dict(zip(FIGURES, samples[-1], strict=True))), flush=True)
+    use_the_logins(guest)
+    text = recorded_text(guest)
+    lost = sum(count_lost_lines(text, name, report) for name, report in reports.items())
+
+    victims = sum((Counter(report["victims"]) for report in reports.values()), Counter())
+    print(f"{kills} kills ({dict(victims)}): no login, screen or redirection lost")
+    print(f"{sum(len(report['lines']) for report in reports.values())} lines, {lost} lost, all while no recorder ran")
+    gaps = [back - killed for report in reports.values() for killed, back in report["without_recorder"]] or [0]
+    print(f"a recorder was back in {statistics.median(gaps):.2f} s at the median, and {max(gaps):.2f} s at worst")
+    for name, values in zip(FIGURES, zip(*samples, strict=True), strict=True):
         print(f"{name}: first {values[0]}, last {values[-1]}, from {min(values)} to {max(values)}")
 
 
 def main():
     parser = argparse.ArgumentParser()
-    parser.add_argument("--kills", type=int, default=100)
+    parser.add_argument("--kills", type=int, default=1000)
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
@@ -76,7 +113,11 @@ def main():
         with closing(Guest(Path(folder))) as guest:
             guest.boot()
             guest.learn_fonts()
-            soak(guest, options.kills, random.Random(options.seed))
+            try:
+                soak(guest, options.kills, options.seed)
+            except Exception as error:
+                error.add_note(keep_evidence(guest, "soak"))
+                raise
 
 
 if __name__ == "__main__":
