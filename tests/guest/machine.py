@@ -41,6 +41,7 @@ _CHORDS = {cap: "shift-" * shifted + key for key, caps in _KEYCAPS.items() for s
 
 class Machine:
     ADAPTER = f"VGA,xres={WIDTH},yres={HEIGHT}"
+    PROCESSORS = "-accel tcg,thread=multi -smp 2"
 
     def __init__(self, folder):
         """The folder has what build_disk() leaves. The guest sees its share/ as /share."""
@@ -65,7 +66,7 @@ class Machine:
         qmp, self._agent, line = (self._powered.enter_context(ours) for ours, _ in pairs)
         fds = [theirs.fileno() for _, theirs in pairs]
         # With norandmaps, QEMU need not translate the C library anew for every process.
-        command = f"""qemu-system-x86_64 -accel tcg,thread=multi -cpu Nehalem -smp 2 -m 1024 -nic none -display none
+        command = f"""qemu-system-x86_64 {self.PROCESSORS} -cpu Nehalem -m 1024 -nic none -display none
             -append 'root=/dev/vda ro mitigations=off norandmaps printk.devkmsg=on {options}'
             -kernel vmlinuz -initrd {initrd} -machine vmport=off -nodefaults
             -drive file=disk.img,format=raw,if=virtio,cache=unsafe

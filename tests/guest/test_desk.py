@@ -86,9 +86,12 @@ def test_layouts_leds_the_bell_and_the_minix_keys(booted):
 
     guest.run("python3 -S /share/programs/hear_bell.py /run/wscons/ttyc3", timeout=30)
 
-    for key, words in [("f1", " wscons-guardian"), ("f2", "System RAM"), ("f5", " lo up 127.0.0.1/8")]:
-        guest.press(key)
-        guest.see(words)
+    tables = {"f1": [" wscons-guardian"], "f2": ["System RAM"], "f5": [" lo up 127.0.0.1/8", "127.0.0.42/32"]}
+    # The sandbox has a lo of its own, without this address.
+    with guest.changed(*(f"busybox ip address {verb} 127.0.0.42/32 dev lo" for verb in ("add", "del"))):
+        for key, words in tables.items():
+            guest.press(key)
+            guest.see(*words)
     guest.type("trap '' INT QUIT HUP; sleep 600\n")
     guest.wait("pgrep -u tester -x sleep")
     guest.press("ctrl-f9")

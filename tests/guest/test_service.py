@@ -88,8 +88,13 @@ def test_the_sandbox_and_the_doctor(guest):
     exposure = re.search(
         r"exposure level for wsconsd.service: ([0-9.]+)", guest.run("systemd-analyze security wsconsd")
     )
-    assert float(exposure[1]) <= 4.0
-    assert guest.run(f"readlink /proc/{{1,{DAEMON}}}/ns/mnt | uniq | wc -l") == "1"
+    assert float(exposure[1]) <= 3.0
+    inside = f"nsenter --target {DAEMON} --mount --net"
+    places = "/etc /usr/lib /opt/wscons /proc/sys/kernel/printk /sys/class/tty /sys/fs/cgroup /var/log /run /boot /root"
+    writable = guest.run(f"{inside} find {places} -maxdepth 0 -writable")
+    assert writable.split() == ["/var/log", "/run", "/boot", "/root"]
+    assert guest.run(f"{inside} ls -A /usr/lib/modules") == ""
+    assert guest.run(f"readlink /proc/{{1,{DAEMON}}}/ns/net | uniq | wc -l") == "2"
     assert guest.run("systemctl show -P StatusText wsconsd").startswith("4 consoles on drm:/dev/dri/card0, VT 8 10")
     assert guest.run("runuser -u tester -- find /dev/input -type c -readable") == ""
     report = guest.attempt("wscons doctor")[1]
