@@ -8,6 +8,7 @@ from tests.waiting import eventually
 from wscons._bindings import Bindings, parse_chord
 from wscons._errors import UserError
 from wscons._events import KeyPress, Modifiers
+from wscons._ui.debug_keys import network_statistics
 
 
 def test_keys_reach_only_the_visible_console(ui):
@@ -102,6 +103,13 @@ def test_the_debug_keys(start_ui, key, words):
     rows = [text.row(number) for number in text.rows]
     assert words in " " + "".join(row + " " * (not wrapped) for row, wrapped in rows)
     assert ui.received() == b""
+
+
+def test_the_network_table_names_why_its_program_failed(tmp_path, monkeypatch):
+    (tmp_path / "pyroute2.py").write_text("raise OSError('no netlink here')")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    with pytest.raises(ChildProcessError, match=r"^OSError: no netlink here$"):
+        network_statistics()
 
 
 @pytest.mark.parametrize(
