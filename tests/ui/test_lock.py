@@ -112,15 +112,44 @@ def test_the_lock_works_while_the_users_name_is_awaited(roomy, monkeypatch):
         roomy.until(lambda: "password of slow," in shown(roomy))
 
 
-def test_the_command_unlocks_for_the_right_password_only(roomy, tmp_path, monkeypatch):
-    for service in ("login", "vlock"):
-        (tmp_path / service).write_text("auth required pam_exec.so quiet expose_authtok /bin/grep -qzx Sesame\n")
+WANTS_SESAME = "auth required pam_exec.so quiet expose_authtok /bin/grep -qzx Sesame\n"
+
+
+@pytest.fixture
+def pam_rules(tmp_path, monkeypatch):
+    """A folder that stands for /etc/pam.d. A file `nologin` in it bars logins."""
     library, rules = pam.library(), os.fsencode(tmp_path)
 
     def start(service, user, conversation, handle):
         return library.pam_start_confdir(service, user, conversation, ctypes.c_char_p(rules), handle)
 
     monkeypatch.setattr(library, "pam_start", start)
+    monkeypatch.setattr(pam, "_RULES", tmp_path)
+    monkeypatch.setattr(pam, "_NOLOGIN", [tmp_path / "nologin"])
+    return tmp_path
+
+
+@pytest.mark.parametrize("common", ["common-auth", "system-auth"])
+def test_the_password_still_unlocks_while_logins_are_barred(pam_rules, common):
+    (pam_rules / "login").write_text(f"auth requisite pam_nologin.so file={pam_rules}/nologin\n{WANTS_SESAME}")
+    (pam_rules / "nologin").write_text("System is going down.\n")
+    assert not pam.accepts("nobody", b"Sesame")
+    (pam_rules / common).write_text(WANTS_SESAME)
+    assert pam.accepts("nobody", b"Sesame")
+    assert not pam.accepts("nobody", b"sesame")
+
+
+def test_the_common_rules_never_replace_vlocks_nor_those_of_an_open_login(pam_rules):
+    (pam_rules / "common-auth").write_text(WANTS_SESAME)
+    (pam_rules / "login").write_text("auth required pam_deny.so\n")
+    assert not pam.accepts("nobody", b"Sesame")
+    (pam_rules / "login").rename(pam_rules / "vlock")
+    (pam_rules / "nologin").touch()
+    assert not pam.accepts("nobody", b"Sesame")
+
+
+def test_the_command_unlocks_for_the_right_password_only(roomy, pam_rules, monkeypatch):
+    (pam_rules / "login").write_text(WANTS_SESAME)
     monkeypatch.setattr(command, "_has_no_usable_password", lambda _: False)
     with ThreadPoolExecutor(1) as pool:
         running = pool.submit(command._lock, None)

@@ -9,6 +9,8 @@ from typing import Any
 from wscons._errors import UserError
 
 SONAME = "libpam.so.0"
+_RULES = "/etc/pam.d"
+_NOLOGIN = ("/var/run/nologin", "/etc/nologin")  # logind makes the first five minutes before a scheduled shutdown
 _SUCCESS, _CONVERSATION_ERROR = 0, 19
 _ASKS_WITHOUT_ECHO = 1
 
@@ -38,8 +40,13 @@ def library() -> Any:
     return pam
 
 
+def _service() -> str:
+    """While logins are barred, login's rules refuse even the right password, so the system's common rules stand in."""
+    preferred = ["vlock", "common-auth", "system-auth"] if any(map(os.path.exists, _NOLOGIN)) else ["vlock"]
+    return next((name for name in preferred if os.path.exists(f"{_RULES}/{name}")), "login")
+
+
 def accepts(user: str, password: bytes) -> bool:
-    """By the rules of vlock, or else by those of login."""
     pam, handle = library(), c_void_p()
 
     def converse(count: int, messages: Any, responses: Any, _data: object) -> int:
@@ -54,8 +61,7 @@ def accepts(user: str, password: bytes) -> bool:
         return _SUCCESS
 
     conversation = _Conversation(_Converse(converse), None)
-    service = b"vlock" if os.path.exists("/etc/pam.d/vlock") else b"login"
-    if pam.pam_start(service, os.fsencode(user), byref(conversation), byref(handle)) != _SUCCESS:
+    if pam.pam_start(_service().encode(), os.fsencode(user), byref(conversation), byref(handle)) != _SUCCESS:
         return False
     outcome = pam.pam_authenticate(handle, 0)
     pam.pam_end(handle, outcome)
