@@ -268,7 +268,7 @@ BACKEND, RELEASE = "sys/module/pstore/parameters/backend", "proc/sys/kernel/osre
         ({BACKEND: "ramoops", "proc/sys/kernel/panic": "0"}, "warning", "boot with panic=10"),
         ({BACKEND: "(null)", "sys/firmware/efi/systab": ""}, "warning", "modules_load=efi_pstore"),
         ({BACKEND: "(null)", RELEASE: "6.12.48+deb13-amd64"}, "warning", "reserve_mem="),
-        ({BACKEND: None, RELEASE: "6.1.0-9", "sys/firmware/memmap/0/type": ""}, "warning", "memmap="),
+        ({BACKEND: None, RELEASE: "6.1.0-9", "sys/firmware/memmap/0/type": ""}, "warning", "memmap=1M%0x30000000-1+2 "),
         ({BACKEND: None, RELEASE: "6.1.0-9"}, "warning", "device tree"),
     ],
 )

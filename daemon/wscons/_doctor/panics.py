@@ -9,7 +9,8 @@ from wscons._doctor.state import DaemonState
 
 _RESERVE_MEM_SINCE = (6, 11)
 _BY_NAME = "reserve_mem=1M:4096:oops ramoops.mem_name=oops"
-_BY_ADDRESS = "memmap=1M$0x30000000 ramoops.mem_address=0x30000000 ramoops.mem_size=0x100000"
+# It turns RAM (1) into reserved memory (2). GRUB would expand the $ of the usual form, and Linux would not boot.
+_BY_ADDRESS = "memmap=1M%0x30000000-1+2 ramoops.mem_address=0x30000000 ramoops.mem_size=0x100000"
 _REBOOT = "panic=10"
 
 
