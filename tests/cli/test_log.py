@@ -200,6 +200,11 @@ def test_a_missing_recording_gets_one_line(tmp_path):
     assert "not a wscons recording" in complaint(run("wscons", "replay", os.devnull))
 
 
+@pytest.mark.parametrize("command", ["log", "report", "replay --at 1"])
+def test_a_refusal_by_the_daemon_gets_one_line(daemon, command):
+    assert complaint(run("wscons", *command.split())) == "wscons: this daemon records nothing (start it with --log-dir)"
+
+
 def test_following_tells_when_recording_fails_and_recovers(start_daemon, tmp_path):
     disk = tmp_path / "disk"
     daemon = start_daemon("--log-dir", disk / "log")

@@ -150,16 +150,15 @@ class Finder:
     def everything(self) -> list[Recording] | Stream | Capture:
         """Boots come the oldest first, whatever -b says."""
         path = self._options.file or self._options.log_dir
-        found: list[Recording] | Stream | Capture
+        if not (roots := [path] if path else self.roots()):  # a refusal by the daemon has its own words
+            return Stream()
         try:
-            if path:
-                found = self._in_folder(path) if self._options.log_dir or path.is_dir() else self._in_file(path)
-            else:
-                found = self._under(self._or_remote(roots)) if (roots := self.roots()) else Stream()
+            if not path:
+                return self._under(self._or_remote(roots))
+            return self._in_folder(path) if self._options.log_dir or path.is_dir() else self._in_file(path)
         except OSError as error:
             cure = "try sudo" if error.errno == errno.EACCES else "name another file or folder"
-            raise UserError(f"cannot read {os.fspath(error.filename or path)}: {cause(error)}", cure) from None
-        return found
+            raise UserError(f"cannot read {os.fspath(error.filename or roots[-1])}: {cause(error)}", cure) from None
 
     def chosen(self, *, every_boot: bool = False) -> list[Input]:
         """Without -b that is the latest boot, but all the boots in a file, or anywhere if `every_boot` is set."""
