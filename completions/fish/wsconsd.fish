@@ -92,6 +92,6 @@ complete -c wsconsd -n _shtab_wsconsd_using -l capture -l no-capture -d 'take /d
 complete -c wsconsd -n _shtab_wsconsd_using -l watchdog -x -d 'the daemon kills itself if it hangs for this long, 5 to 600; 0 is never, for a debugger (default: 10)'
 complete -c wsconsd -n _shtab_wsconsd_using -l mirror -xka "(__fish_complete_path (commandline -ct))" -d 'copy the console there too, or none; may be repeated (default: none)'
 complete -c wsconsd -n _shtab_wsconsd_using -l log-dir -xka "(__fish_complete_directories)" -d 'record there (default: /var/log/wscons with capture, else nowhere)'
-complete -c wsconsd -n _shtab_wsconsd_using -l runtime-dir -xka "(__fish_complete_directories)" -d 'where the endpoints and the socket appear (default: /run/wscons for root on a real display, else your own)'
+complete -c wsconsd -n _shtab_wsconsd_using -l runtime-dir -xka "(__fish_complete_directories)" -d 'where the socket and the links to the ptys appear (default: /run/wscons for root on a real display, else your own)'
 complete -c wsconsd -n _shtab_wsconsd_using -l console -x -d 'one console'"'"'s own dialect, encoding, size, reverse-video, as in 2:dialect=sun,size=80x34; the first is 0'
 complete -c wsconsd -n _shtab_wsconsd_using -l bind -x -d 'a hotkey, as in search=Ctrl-Shift-S, or none; may be repeated (wscons config lists the actions)'

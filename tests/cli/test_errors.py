@@ -42,6 +42,7 @@ MEMORY = "wsconsd --display memory:640x384"
         (f"{MEMORY} -- ./missing", "cannot run './missing': no such file or directory"),
         (f"{MEMORY} bash", "unrecognized arguments: bash"),
         ("wscons", "COMMAND"),
+        ("wscons stat log", "there is no command 'stat' (see wscons --help)"),
         ("wscons render missing", "cannot read missing: no such file or directory"),
         ("wscons render .", "cannot read .: is a directory"),
         ("wscons render --size 100000x100000 file", "bad size"),

@@ -75,7 +75,7 @@ def configure_keyboard(parser: argparse.ArgumentParser) -> None:
     common.add_console_option(raw)
     _add_command(raw)
     raw.set_defaults(run=_raw)
-    ascii_mode = calls.add_parser("ascii", help="VIDEO_ASCII: give it characters again")
+    ascii_mode = calls.add_parser("ascii", help="VIDEO_ASCII: give the console characters again")
     common.add_console_option(ascii_mode)
     ascii_mode.set_defaults(run=_ascii)
 
@@ -111,8 +111,8 @@ _MOUSE_CALLS = {
     "off": (Connection.video_nomouse, "VIDEO_NOMOUSE: let the mouse select text again"),
     "button": (Connection.video_m_button, "VIDEO_M_BUTTON: send packets only for the button"),
     "all": (Connection.video_m_all, "VIDEO_M_ALL: send packets for motion too"),
-    "delta": (Connection.video_m_delta, "VIDEO_M_DELTA: print how far it has moved since the last time"),
-    "abs": (Connection.video_m_abs, "VIDEO_M_ABS: print how far it has moved since the daemon started"),
+    "delta": (Connection.video_m_delta, "VIDEO_M_DELTA: print how far the mouse has moved since the last time"),
+    "abs": (Connection.video_m_abs, "VIDEO_M_ABS: print how far the mouse has moved since the daemon started"),
 }
 
 

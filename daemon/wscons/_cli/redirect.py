@@ -103,7 +103,7 @@ def _redirect(options: argparse.Namespace) -> None:
 
 
 def configure_release(parser: argparse.ArgumentParser) -> None:
-    _add_terminal_or(parser, "--all", "empty the stack")
+    _add_terminal_or(parser, "--all", "end every redirection")
     parser.set_defaults(run=_release)
 
 

@@ -9,7 +9,7 @@ from wscons._control import paths
 
 # The function that adds a command's options, and its summary. Only the chosen command's module is imported.
 _COMMANDS = {
-    "status": ("status.configure", "show displays, keyboards, consoles, the stack and counters"),
+    "status": ("status.configure", "show displays, keyboards, consoles, redirections and the recording"),
     "dump": ("screen.configure_dump", "print a live screen"),
     "screenshot": ("screen.configure_screenshot", "save the display's pixels"),
     "type": ("input.configure_type", "type on the visible console"),
@@ -28,12 +28,12 @@ _COMMANDS = {
     "keyboard": ("input.configure_keyboard", "set the lock keys or how keys repeat, or run a program on raw key codes"),
     "mouse": ("input.configure_mouse", "put the mouse into a console's input, as A/UX did"),
     "font": ("font.configure", "load a font, or change its size"),
-    "video": ("video.configure", "the display's size, depth, palette and bitmap"),
+    "video": ("video.configure", "print a console's size, change the depth or the palette, or show a bitmap"),
     "config": ("config.configure", "check a configuration file, and print the settings in force"),
     "reload": ("config.configure_reload", "make the daemon read its configuration again"),
     "doctor": ("doctor.configure", "look at displays, input devices, fonts and permissions, and say what to do"),
     "record": ("record.configure", "record another machine's console, through a serial port or a command"),
-    "log": ("logs.log.configure", "read what the console said, in this boot or an earlier one"),
+    "log": ("logs.log.configure", "read what the console printed in any boot, or a captured log"),
     "report": ("report.command.configure", "explain a boot: how it ended, what failed and what was slow"),
     "replay": ("logs.replay.configure", "play a recording, show one moment of it, or export it"),
     "render": ("render.configure", "emulate a file and print its last screen; needs no daemon"),
@@ -47,7 +47,7 @@ _COMMANDS = {
 def _parser(chosen: str | None) -> argparse.ArgumentParser:
     parser = common.Parser(
         prog="wscons",
-        description="Uses the console that wsconsd runs.",
+        description="Controls the console that wsconsd runs, and records, reads and explains console logs.",
         epilog=f"The daemon is the one in ${paths.VARIABLE}, else your own, else the service.",
     )
     common.add_version(parser)
@@ -63,7 +63,10 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
 
 
 def main() -> int:
-    options = _parser(next(filter(_COMMANDS.__contains__, sys.argv[1:]), None)).parse_args()
+    parser = _parser(next(filter(_COMMANDS.__contains__, sys.argv[1:]), None))
+    if sys.argv[1:] and (word := sys.argv[1]) not in _COMMANDS and not word.startswith("-"):
+        parser.error(f"there is no command {word!r}")  # argparse would list them all on one line
+    options = parser.parse_args()
     return common.run("wscons", lambda: options.run(options))
 
 

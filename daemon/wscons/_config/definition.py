@@ -167,7 +167,7 @@ GROUPS = {
             "runtime-dir",
             "DIR",
             values.path,
-            "where the endpoints and the socket appear",
+            "where the socket and the links to the ptys appear",
             unset="/run/wscons for root on a real display, else your own",
         ),
     ],

@@ -22,7 +22,8 @@ def type_text(text: str, *, awaits_reader: Callable[[str], bool]) -> None:
     try:
         import uinput
     except (ImportError, OSError):
-        raise UserError("--uinput needs python-uinput", "install wscons with its uinput extra") from None
+        cure = "install python3-uinput beside the Debian package, or else wscons with its uinput extra"
+        raise UserError("--uinput needs python-uinput", cure) from None
     try:
         fd = os.open("/dev/uinput", os.O_WRONLY | os.O_NONBLOCK)
     except OSError as error:

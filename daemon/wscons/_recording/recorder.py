@@ -59,7 +59,7 @@ _CURES = {
     errno.ENOMEM: "end a large program",
     errno.EIO: "check the disk",
     # A mount that was read-only when the service started stays so in the service's namespace.
-    errno.EROFS: "make it writable, or restart wsconsd if it is",
+    errno.EROFS: "make it writable, and then restart wsconsd",
 }
 _CALM = 10 * SECOND  # without a drop, after which an overload is over
 

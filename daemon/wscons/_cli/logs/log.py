@@ -86,7 +86,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     flag("-f", "--follow", help="print the last lines, then new ones as they come")
     add("-n", "--lines", metavar="N", type=_count, help="only the last N lines")
     add("--since", metavar="TIME", type=parse_moment, help="seconds since the boot, a date or time, or '5 min ago'")
-    add("--until", metavar="TIME", type=parse_moment)
+    add("--until", metavar="TIME", type=parse_moment, help="the last time to print, written as for --since")
     add("-g", "--grep", metavar="PATTERN", type=_pattern, help="a regular expression; lower case matches either case")
     add(
         "-p", "--priority", metavar="LEVEL", type=_levels, help=f"that level or worse, or FROM..TO: {', '.join(LEVELS)}"
