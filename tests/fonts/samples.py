@@ -1,6 +1,7 @@
 """Small fonts in the formats that FreeType reads, and the installed ones that tests use."""
 
 import struct
+from pathlib import Path
 
 CONSOLE = "/usr/share/consolefonts"
 DEJAVU = "/usr/share/fonts/truetype/dejavu/DejaVuSansMono.ttf"
@@ -36,6 +37,21 @@ def minix(*heights, lines=None):
         for height in heights
         for number in range(256)
     )
+
+
+def layered(units_per_em=2048):
+    """DejaVu, with two tables replaced so that its `a` is a red `H`. The fewer the units, the larger the glyphs."""
+    data = bytearray(Path(DEJAVU).read_bytes())
+    a, h = ord("a") - 29, ord("H") - 29  # its glyphs begin in the Macintosh's order
+    tables = {
+        (b"GPOS", b"COLR"): struct.pack(">HHIIH3H2H", 0, 1, 14, 20, 1, a, 0, 1, h, 0),
+        (b"GSUB", b"CPAL"): struct.pack(">4HIH4B", 0, 1, 1, 1, 14, 0, 0, 0, 255, 255),
+    }
+    for (old, new), table in tables.items():
+        start, entry = sfnt_table(data, old), data.index(old)
+        data[start : start + len(table)], data[entry : entry + 4] = table, new
+    struct.pack_into(">H", data, sfnt_table(data, b"head") + 18, units_per_em)
+    return bytes(data)
 
 
 def sfnt_table(data, tag):

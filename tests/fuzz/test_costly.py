@@ -2,22 +2,27 @@
 
 import bz2
 import gzip
+import io
 import lzma
 import os
+import resource
 import tarfile
 import zipfile
 import zlib
 from functools import partial
 from pathlib import Path
 
+import freetype
 import pytest
 
+from tests.fonts.samples import layered
 from tests.fonts.support import psf2_header
 from tests.fuzz import harness, seeds, targets
 from tests.recording.recordings import BOOT, said, segment
 from wscons._cli.report import command
 from wscons._errors import UserError
 from wscons._fonts import unimaps
+from wscons._fonts.colour import ColourFont
 from wscons._keymaps import LayoutNames, keymap_from_names, xkb
 from wscons._logfile import segments
 from wscons._logfile.format import MAGIC, SIGNATURE, encode
@@ -167,6 +172,18 @@ def test_a_dump_and_a_font_map_may_have_other_line_ends(tmp_path):
     (tmp_path / "map").write_bytes(b"# two glyphs\r1 U+0041\r2 U+0042\r")
     assert unimaps.read_unimap(str(tmp_path / "map")) == {"A": 1, "B": 2}
     assert unimaps.read_screen_map(str(tmp_path / "map")).items() >= {("A", 1), ("B", 2)}
+
+
+@pytest.mark.parametrize(("units_per_em", "colours"), [(2048, "red"), (16, "none")])
+def test_a_layered_glyph_is_painted_unless_it_is_huge(tmp_path, monkeypatch, units_per_em, colours):
+    def paint(data):
+        before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        pixels = ColourFont("font", data, freetype.Face(io.BytesIO(data))).draw_in_colour("a", 128, 256)
+        assert resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before < 50_000  # KiB
+        print("red" if pixels and any(pixels[2::4]) and not any(pixels[::4]) else "none", flush=True)
+
+    monkeypatch.setattr(harness, "MEBIBYTES", 4096)  # FreeType would take a refused allocation calmly
+    assert ending(paint, layered(units_per_em), tmp_path) == f"{colours}\n"
 
 
 def test_a_layout_that_includes_itself_is_refused(tmp_path, monkeypatch):

@@ -20,6 +20,7 @@ _READ_ONLY = 1
 _REMOVE_INVISIBLES = 8
 _PNG_VERSION, _PNG_BGRA = 1, 0x13
 _MAX_SIDE = 2 * MAX_HEIGHT
+_MAX_LAYERS = 1024
 _LEAST_EM = 64  # pixels. A layered glyph is painted large and then shrunk, like a picture
 
 _FUNCTIONS: dict[str, tuple[Any, ...]] = {  # the result, and the arguments
@@ -47,6 +48,10 @@ class _PngImage(ctypes.Structure):
         *((name, c_uint32) for name in ("version", "width", "height", "format", "flags", "colours", "failure")),
         ("message", ctypes.c_char * 64),
     )
+
+
+class _LayerIterator(ctypes.Structure):
+    _fields_ = (("count", c_uint), ("layer", c_uint), ("place", c_void_p))
 
 
 class _Picture(NamedTuple):
@@ -128,6 +133,8 @@ class ColourFont(Font):
         """COLR version 0. FreeType does not paint version 1."""
         try:
             self._face.set_pixel_sizes(em, em)
+            if len(layers := self._layers(glyph)) > _MAX_LAYERS or not all(map(self._is_small, [glyph, *layers])):
+                return None
             self._face.load_glyph(glyph, freetype.FT_LOAD_COLOR | freetype.FT_LOAD_NO_HINTING | freetype.FT_LOAD_RENDER)
         except freetype.FT_Exception:
             return None
@@ -136,6 +143,19 @@ class ColourFont(Font):
         if not (is_bgra and 0 < min(width, height) <= max(width, height) <= _MAX_SIDE):
             return None
         return _Picture(width, height, _channels(ctypes.string_at(bitmap._FT_Bitmap.buffer, 4 * width * height)))
+
+    def _layers(self, glyph: int) -> list[int]:
+        layers, layer, colour, iterator = [], c_uint(), c_uint(), _LayerIterator()
+        next_layer = freetype.raw._lib["FT_Get_Color_Glyph_Layer"]  # only some versions of freetype-py declare it
+        while next_layer(self._face._FT_Face, glyph, byref(layer), byref(colour), byref(iterator)) & 0xFF:
+            layers.append(layer.value)
+        return layers
+
+    def _is_small(self, glyph: int) -> bool:
+        """Painting an outline that is far too large could take gigabytes."""
+        self._face.load_glyph(glyph, freetype.FT_LOAD_NO_HINTING | freetype.FT_LOAD_NO_BITMAP)
+        box = self._face.glyph.outline.get_cbox()
+        return bool(max(-box.xMin, -box.yMin, box.xMax, box.yMax) <= 64 * _MAX_SIDE)
 
 
 def _channels(pixels: bytes) -> list[bytes]:
