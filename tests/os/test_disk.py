@@ -68,7 +68,7 @@ def test_a_stall_is_waited_for_once_and_the_read_is_not_repeated():
             with pytest.raises(disk.Stalled):
                 disk.read(slow, name, patience=patience)
         released.set()
-        loop.run_until(lambda: heard and len(calls) == 2, TIMEOUT)
+        loop.run_until(lambda: heard, TIMEOUT)
         assert (disk.read(slow, "a"), calls) == ("a", ["a", "b"])
 
 
@@ -113,6 +113,7 @@ def test_code_is_locked_and_the_heap_is_not():
     assert os.path.realpath(sys.executable) in locked
     size, resident = re.search(r" r-xp .*/python.*\nSize: +(\d+)(?s:.*?)Rss: +(\d+)", smaps).groups()
     assert size == resident
+    assert set(re.findall(r" r--p .* (/.*)", smaps)) <= set(locked)  # the locale too
     assert all(name.startswith("/") for name in locked)
 
 

@@ -22,8 +22,8 @@ T = TypeVar("T")
 # Seconds that the loop waits: for what can be put right afterwards, such as a glyph, and for what cannot.
 BRIEFLY, PATIENTLY = 0.25, 3.0
 
-# Any key can lead to a new page of Python, its modules or the C library. Most of every other library is never used.
-_LOCKED_WHOLE = re.compile(rb"/(?:(?!lib)|libpython|libc[.-]|libxkbcommon)[^/]*$")
+# These are large, mostly unused, and not on a key's path: what libinput and the fonts bring in, and all the locales.
+_LOCKED_ON_FAULT = re.compile(rb"/(?:lib(?:glib|gobject|pcre|wacom|freetype|harfbuzz|brotli|png)|locale-archive)")
 
 
 class Stalled(Exception):
@@ -70,6 +70,7 @@ class _Reader:
                 self.queue.submit(lock_code)  # the read may load a library
         if not read.done.wait(patience if self._gives_up else None):
             read.is_late = True
+            self.queue.withdraw(self._announce)  # it must come after this read too
             self.queue.submit(self._announce)
             raise Stalled
         return self._reads.pop(key).result()
@@ -125,15 +126,13 @@ def _probe() -> None:
 
 
 def lock_code() -> None:
-    """Keeps this process's code in memory: some files whole, and of the others each page once it has been used.
+    """Keeps the files that this process has mapped in memory: its code, and the locale that the C library reads.
 
-    Short of memory, the kernel evicts code early, and every key would wait for the disk. mlockall() would lock the heap
+    Short of memory, the kernel evicts those early, and a key would wait for the disk. mlockall() would lock the heap
     too, which then could not be given back. Without the right to lock so much, the rest stays unlocked.
     """
     with suppress(OSError), open("/proc/self/maps", "rb") as maps:
-        rows = [row for row in (line.split(maxsplit=5) for line in maps) if row[5:] and row[5].startswith(b"/")]
-        code = {row[5] for row in rows if b"x" in row[1]}
-        for addresses, access, *_, path in rows:
-            if path in code:
+        for addresses, access, _, _, _, *path in [line.split(maxsplit=5) for line in maps]:
+            if path and path[0].startswith(b"/") and access.endswith(b"p"):  # a display's memory is shared
                 start, end = (int(address, 16) for address in addresses.split(b"-"))
-                lock_pages(start, end, on_fault=b"w" in access or not _LOCKED_WHOLE.search(path))
+                lock_pages(start, end, on_fault=bool(_LOCKED_ON_FAULT.search(path[0])))
