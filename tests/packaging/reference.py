@@ -48,7 +48,8 @@ def item(term, meaning):
 
 
 def value_of(action):
-    value = "|".join(map(bold, map(str, action.choices))) if action.choices else italic(action.metavar or action.dest)
+    is_listed = action.choices and not action.metavar  # as in --help
+    value = "|".join(map(bold, map(str, action.choices))) if is_listed else italic(action.metavar or action.dest)
     return {"?": f"[{value}]", "*": f"[{value}...]", "+": f"{value}..."}.get(action.nargs, value)
 
 
