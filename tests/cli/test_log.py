@@ -223,6 +223,7 @@ def test_following_tells_when_recording_fails_and_recovers(start_daemon, tmp_pat
             disk.unlink()
             warnings.expect(b"no problem any more\n")
             assert b"cannot write" in daemon.process.stderr.readline()
+            assert b"/log again" in daemon.process.stderr.readline()
         finally:
             follower.terminate()
 
@@ -244,3 +245,4 @@ def test_a_failure_to_record_is_reported_for_as_long_as_it_lasts(start_daemon, t
     eventually(lambda: daemon.client.status()["recording"], lambda status: not status["problem"])
     assert "hello" in log()
     assert findings() == []
+    assert b"/log again" in daemon.process.stderr.readline()
