@@ -24,6 +24,7 @@ PARTS = {
     "service": "service",
     "guest": "guest",
     "boot": "boot",
+    "counted": "boot",
 }
 
 

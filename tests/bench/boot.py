@@ -14,20 +14,34 @@ OPTIONS = "console=ttyS0 console=tty0 plymouth.enable=0 systemd.mask=broken.serv
 WAYS = {"`wscons.disable`": " wscons.disable", "wscons": ""}
 
 
+class Counted(Machine):
+    """One processor, whose clock advances 1 ns with each instruction, however busy the host is."""
+
+    PROCESSORS = "-accel tcg -icount shift=0 -smp 1"
+
+
 def _seconds_to_multi_user(machine, options):
     machine.boot(OPTIONS + options)
     microseconds = machine.run("systemctl show -P ActiveEnterTimestampMonotonic multi-user.target; sync")
     return int(microseconds) / 1e6
 
 
-def boot(rounds):
+def _compare(kind, title, rounds):
     with tempfile.TemporaryDirectory() as scratch:
         build_disk(Path(scratch))
-        with closing(Machine(Path(scratch))) as machine:
+        with closing(kind(Path(scratch))) as machine:
             _seconds_to_multi_user(machine, " wscons.disable")  # a disk's first boot has more to do
             results = [[_seconds_to_multi_user(machine, options) for options in WAYS.values()] for _ in range(rounds)]
-    heading("Booting to multi-user.target, s", "With", "Fastest", "Median", "Slowest", "Later (3% or less)")
+    heading(title, "With", "Fastest", "Median", "Slowest", "Later (3% or less)")
     usual = statistics.median(result[0] for result in results)
     for name, times in zip(WAYS, zip(*results, strict=True), strict=True):
         later = statistics.median(times) / usual - 1
         row(name, min(times), statistics.median(times), max(times), judged(f"{later:.1%}", later <= 0.03))
+
+
+def boot(rounds):
+    _compare(Machine, "Booting to multi-user.target, s", rounds)
+
+
+def counted(rounds):
+    _compare(Counted, "Booting to multi-user.target by a clock that counts instructions, s", rounds)
