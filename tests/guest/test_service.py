@@ -101,6 +101,13 @@ def test_the_sandbox_and_the_doctor(guest):
     assert all(found in report for found in ("card0", "AT Translated Set 2 keyboard", "/dev/console")), report
 
 
+def test_the_sandbox_does_not_limit_where_the_recording_goes(guest):
+    with guest.changed("mkdir /usr/local/logs", "systemctl stop wsconsd; rm -r /usr/local/logs"):
+        guest.start_service("--log-dir /usr/local/logs")
+        guest.run("echo past the sandbox >/dev/console")
+        guest.wait("wscons log --log-dir /usr/local/logs -n 50", lambda log: "past the sandbox" in log)
+
+
 def test_a_display_manager_gets_the_display_and_keeps_it_through_a_restart(guest):
     start = "python3 -S /share/programs/desktop.py >/run/desktop.log 2>&1 & echo $! >/run/desktop"
     with guest.changed(start, "pid=$(cat /run/desktop); kill $pid; while kill -0 $pid; do sleep 0.1; done; chvt 8"):

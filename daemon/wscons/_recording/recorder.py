@@ -31,6 +31,7 @@ from wscons._logfile.records import (
     TerminalSetting,
     read_clocks,
 )
+from wscons._os import sandbox
 from wscons._os.loop import Loop, Timer
 from wscons._os.threads import Delay, Worker
 from wscons._recording.archive import Archive
@@ -58,8 +59,7 @@ _CURES = {
     errno.EDQUOT: "raise the quota",
     errno.ENOMEM: "end a large program",
     errno.EIO: "check the disk",
-    # A mount that was read-only when the service started stays so in the service's namespace.
-    errno.EROFS: "make it writable, and then restart wsconsd",
+    errno.EROFS: "make it writable",
 }
 _CALM = 10 * SECOND  # without a drop, after which an overload is over
 
@@ -98,9 +98,10 @@ class Recorder:
         limits = Limits(boot_limit, total_limit or max(DEFAULT_TOTAL_LIMIT, 4 * boot_limit))
         self._largest_piece = min(MAX_DATA, limits.segment // 2)
         self._problems, self._backlog = Problems(on_problem), Backlog()
-        self._directory_lock = DirectoryLock(self._log_dir, self._spool_dir)
+        writable = sandbox.path_outside(self._log_dir)
+        self._directory_lock = DirectoryLock(writable, self._spool_dir)
         self._spool = Spool(self._spool_dir, self._log_dir, self._boot_id, limits)
-        self._archive = Archive(self._log_dir, self._spool_dir, self._boot_id, limits)
+        self._archive = Archive(writable, self._spool_dir, self._boot_id, limits)
         self._feeds: list[Feed] = []
         self._in_use_error: UserError | None = None
         self._archived = self._ever_archived = self._closed = False

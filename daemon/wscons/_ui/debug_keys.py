@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from wscons._os import sandbox
 from wscons._os.processes import pids
 
 _LARGEST_SHOWN = 10
@@ -44,16 +45,8 @@ def memory_map() -> str:
     return "\n".join([*ranges, *usage, _table([("RSS-KB", "PID", "NAME"), *largest[:_LARGEST_SHOWN]])])
 
 
-def _is_cut_off_by_systemd() -> bool:
-    with suppress(OSError):
-        return "INVOCATION_ID" in os.environ and not os.path.samefile("/proc/self/ns/net", "/proc/1/ns/net")
-    return False
-
-
 def network_statistics() -> str:
-    command = [sys.executable, "-P", "-m", "wscons._ui.interfaces"]
-    if _is_cut_off_by_systemd():  # the service's own network is empty
-        command = ["systemd-run", "--quiet", "--pipe", "--collect", "--uid=nobody", *command]
+    command = sandbox.with_the_network([sys.executable, "-P", "-m", "wscons._ui.interfaces"])
     done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, timeout=_SECONDS_FOR_INTERFACES)
     if done.returncode:
         last_words = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
