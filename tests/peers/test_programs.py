@@ -104,7 +104,7 @@ def test_tmux_copies_to_the_clipboard(tmux):
 
 def test_tmux_scrolls_and_clears_one_of_two_panes(tmux):
     tmux.ui.type("clear; printf '\\033[4:3;58;5;1mcurly\\033[m\\n'; tmux split-window -h \"PS1='right> ' sh\"\n")
-    tmux.see("right>")
+    tmux.see("│right>")  # the command that was typed has the word too
     tmux.ui.type("seq 100\n")
     tmux.see("│100")
     assert [line.partition("│")[2] for line in tmux.ui.shown[:10]] == [str(number) for number in range(91, 101)]
