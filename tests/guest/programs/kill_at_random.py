@@ -16,7 +16,7 @@ from pathlib import Path
 
 from wscons import connect
 
-WEIGHTS = {"daemon": 1, "recorder": 2, "both": 1}  # a recorder is back in a fraction of a daemon's time
+WEIGHTS = {"daemon": 1, "recorder": 4, "both": 1}  # a recorder is back in a fraction of a daemon's time
 PATIENCE = 120
 
 
