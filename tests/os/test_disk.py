@@ -17,7 +17,7 @@ from wscons._errors import UserError
 from wscons._fonts import formats, load_typeface
 from wscons._fonts.loading import choose_font
 from wscons._keymaps import compose
-from wscons._os import disk
+from wscons._os import disk, udev
 from wscons._os.loop import Loop
 from wscons._os.textfiles import replace_text
 
@@ -104,6 +104,13 @@ def test_a_dead_key_types_its_accent_during_a_stall(stall):
     with stall(compose, "_read_table"):
         assert text(state, "GRAVE E") == "`e"
     assert text(state, "GRAVE E") == "è"
+
+
+def test_looking_for_a_devices_seat_stays_off_the_root_filesystem(monkeypatch):
+    asked = []
+    monkeypatch.setattr(Path, "is_symlink", lambda path: asked.append(path.parts[1]))
+    assert udev.other_seat(Path("/sys/devices/none")) is None
+    assert set(asked) == {"sys"}
 
 
 def test_code_is_locked_and_the_heap_is_not():

@@ -27,7 +27,7 @@ def class_path(subsystem: str, node: str) -> Path:
 def _lineage(device: Path, root: Path) -> Iterator[tuple[str, Path]]:
     """The subsystem and udev's record of a device, and then of each device that it is part of."""
     device = device.resolve()
-    for each in (device, *device.parents):
+    for each in (device, *device.parents[:-1]):  # not /, which is on a disk that may have stalled
         if (each / "subsystem").is_symlink():
             subsystem, number = (each / "subsystem").readlink().name, read_text(each / "dev").strip()
             yield subsystem, root / _RECORDS / (f"c{number}" if number else f"+{subsystem}:{each.name}")
