@@ -1,4 +1,5 @@
 import errno
+import gc
 import os
 import random
 import signal
@@ -130,6 +131,7 @@ def test_nothing_stays_open_in_the_log_directory(start, log):
 
 
 def test_closing_leaves_no_spool_thread_or_descriptor(start, spool):
+    gc.collect()  # or an earlier test's loop could close its descriptor meanwhile
     before = threading.active_count(), len(os.listdir("/proc/self/fd"))
     recorder = start()
     write(recorder, b"x")
