@@ -38,7 +38,7 @@ def keep_evidence(machine, name):
 
 def pytest_collection_modifyitems(items):
     # The later boots leave the main guest switched off, and each other guest then has the processors to itself.
-    names = ["test_next_boot.py", "test_endings.py", "test_whole_boot.py", "test_debian_12.py"]
+    names = ["test_next_boot.py", "test_endings.py", "test_whole_boot.py", "test_package.py", "test_debian_12.py"]
     last = {HERE / name: place for place, name in enumerate(names, 1)}
     items.sort(key=lambda item: last.get(item.path, 0))
     for item in items:
