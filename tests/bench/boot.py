@@ -18,6 +18,7 @@ class Counted(Machine):
     """One processor, whose clock advances 1 ns with each instruction, however busy the host is."""
 
     PROCESSORS = "-accel tcg -icount shift=0 -smp 1"
+    AWAIT_BOOT = "until systemctl -q is-active multi-user.target; do sleep 1; done"  # the rest is slow to emulate
 
 
 def _seconds_to_multi_user(machine, options):

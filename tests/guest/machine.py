@@ -42,6 +42,7 @@ _CHORDS = {cap: "shift-" * shifted + key for key, caps in _KEYCAPS.items() for s
 class Machine:
     ADAPTER = f"VGA,xres={WIDTH},yres={HEIGHT}"
     PROCESSORS = "-accel tcg,thread=multi -smp 2"
+    AWAIT_BOOT = "systemctl is-system-running --wait"
 
     def __init__(self, folder):
         """The folder has what build_disk() leaves. The guest sees its share/ as /share."""
@@ -129,7 +130,7 @@ class Machine:
     def await_agent(self):
         assert self._reply(BOOT_TIMEOUT) == {"booted": True}
         self._has_agent = True
-        self.attempt("systemctl is-system-running --wait", BOOT_TIMEOUT)
+        self.attempt(self.AWAIT_BOOT, BOOT_TIMEOUT)
 
     def attempt(self, command, timeout=90):
         """The exit status and output of a shell command, run as root."""

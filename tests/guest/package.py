@@ -12,7 +12,10 @@ RELEASED = "49ef66c"  # 0.1.0
 
 def _build_released(folder):
     """Leaves there the first release's checkout, and its wheels in wheels/."""
-    archive = subprocess.run(["git", "-C", CHECKOUT, "archive", RELEASED], capture_output=True)
+    git = ["git", "-C", CHECKOUT]
+    if subprocess.run([*git, "cat-file", "-e", RELEASED], capture_output=True).returncode:
+        subprocess.run([*git, "fetch", "--unshallow"], capture_output=True)  # a CI's clone is often shallow
+    archive = subprocess.run([*git, "archive", RELEASED], capture_output=True)
     if archive.returncode:
         raise RuntimeError(f"this test needs commit {RELEASED}, so it needs a git clone with the whole history")
     folder.mkdir()
