@@ -11,7 +11,9 @@ from tests.waiting import eventually
 @pytest.fixture(scope="module")
 def splashed(booted):
     booted.start_service()
-    booted.run("systemctl disable broken stuck; sync; echo last words >/dev/console")
+    booted.run(
+        "systemctl disable broken stuck; cut -d. -f1 /proc/uptime >/root/since; sync; echo last words >/dev/console"
+    )
     # A shell counts slowly enough for the early recorder's log. The wait is longer than the docs say can be lost.
     booted.run("(for ((n = 1; ; n++)); do echo $n; done >/dev/console &) ; sleep 5")
     booted.boot("console=tty0 splash loglevel=4 wscons.size=100x30")
@@ -56,7 +58,8 @@ def test_the_recording_says_what_plymouth_kept_from_it(splashed):
 
 def test_the_last_boot_opens_after_a_power_cut(splashed):
     assert len(splashed.run("wscons log --list-boots | grep -E '^ *-?[0-9]'").splitlines()) == 2
-    numbers = splashed.run("wscons log -b -1 --source system --raw | sed -n '/last words/,$p' | sed '1d;$d'").split()
+    log = "wscons log -b -1 --source system --raw --since $(cat /root/since)"  # an earlier test made a hole on purpose
+    numbers = splashed.run(f"{log} | sed -n '/last words/,$p' | sed '1d;$d'").split()
     assert len(numbers) > 1000
     assert numbers == [str(number) for number in range(1, len(numbers) + 1)]
 
