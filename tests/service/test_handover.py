@@ -144,7 +144,7 @@ def test_consoles_that_are_no_longer_wanted_are_let_go(manager):
     manager.start()
     manager.restart("--consoles", "1")
     of_no_console = {"font", "half-typed", "keymap", "lock", "log", "short-lives", "stack"}
-    assert manager.store.keys() == {"console", "console-screen", "console-scrollback", *of_no_console}
+    assert manager.store.keys() == {"console", "console-screen", "console-scrollback-2", *of_no_console}
 
 
 def test_a_daemon_that_is_stopped_dies_by_its_own_timer(manager):

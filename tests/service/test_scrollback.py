@@ -1,6 +1,8 @@
 """The copy of the scrollback that outlives a crash."""
 
 import os
+from contextlib import closing
+from types import SimpleNamespace
 
 import pytest
 
@@ -9,6 +11,7 @@ from wscons._emulator.saving import load_terminal, save_screen
 from wscons._emulator.snapshot import scrollback_lines
 from wscons._emulator.stream import Stream
 from wscons._emulator.terminal import Profile, Size, Terminal
+from wscons._service.handover import Store
 from wscons._service.scrollback import ScrollbackCopy, position, read_pieces
 
 LIMIT = 1200
@@ -85,3 +88,23 @@ def test_a_piece_that_was_cut_short_is_left_out(console):
     os.ftruncate(console.fd, os.fstat(console.fd).st_size - 1)
     loaded, lacking = console.after_a_crash()
     assert (len(scrollback_lines(loaded)), lacking) == (10, 5)
+
+
+def test_a_daemon_that_is_killed_as_it_starts_leaves_the_earlier_copy_whole(console):
+    def start_and_die():
+        with closing(Store(manager)) as store:
+            terminal = store.terminal(1, console.terminal.profile, LIMIT)
+            ScrollbackCopy(store.scrollback_record("ttyc1").fd)
+        return scrollback_lines(terminal), store.rows_lost
+
+    console.turn(100)
+    kept = {"ttyc1-scrollback": os.dup(console.fd)}
+    manager = SimpleNamespace(
+        kept=lambda name: os.dup(kept[name]) if name in kept else None,
+        keep=lambda name, fd: kept.update({name: os.dup(fd)}),
+    )
+    with closing(Store(manager)) as store:
+        store.record("ttyc1-screen").write(save_screen(console.terminal, {"scrollback": position(console.terminal)}))
+    assert [start_and_die(), start_and_die()] == [(list(map(str, range(99))), {})] * 2
+    for fd in kept.values():
+        os.close(fd)

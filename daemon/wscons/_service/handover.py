@@ -25,6 +25,10 @@ from wscons._service.scrollback import ScrollbackCopy, position, read_pieces
 _SAVE_AFTER = 0.1  # seconds of output that a kill can take off the screen
 
 
+def _scrollback_record(name: str, second: bool) -> str:
+    return f"{name}-scrollback" + "-2" * second
+
+
 class Store:
     """The ptys and the records that systemd keeps, and what an earlier daemon left in them."""
 
@@ -35,6 +39,8 @@ class Store:
         self.lost: dict[int, str] = {}  # by console, why its screen could not be read
         self.rows_lost: dict[int, int] = {}  # by console, the newest rows of the scrollback that a crash took
         self.owners_changes: set[int] = set()  # consoles whose profile must not outlast the login
+        # By console, which of its two records this daemon fills. The earlier daemon's must last until then.
+        self.uses_second: dict[str, bool] = {}
 
     def close(self) -> None:
         for record in self._records.values():
@@ -62,6 +68,15 @@ class Store:
                 self.manager.keep(name, fd)
             self._records[name] = Record(fd)
         return self._records[name]
+
+    def scrollback_record(self, name: str) -> Record:
+        return self.record(_scrollback_record(name, self.uses_second.setdefault(name, False)))
+
+    def forget_earlier_scrollbacks(self) -> None:
+        for name, second in self.uses_second.items():
+            if earlier := self._records.pop(_scrollback_record(name, not second), None):
+                earlier.erase()
+                os.close(earlier.fd)
 
     def terminal(self, number: int, configured: Profile, scrollback: int) -> Terminal | None:
         """As an earlier daemon left it, unless that cannot be read or its login has ended since."""
@@ -92,9 +107,11 @@ class Store:
 
     def _scrollback(self, name: str, screen: bytes) -> tuple[list[bytes], int]:
         """The pieces, and how many rows they lack. A screen that gives no position is from an earlier version."""
-        record = self.record(f"{name}-scrollback")
         with suppress(Unusable, OSError, TypeError):
-            if saved_at := facts_of(screen).get("scrollback"):
+            facts = facts_of(screen)
+            self.uses_second[name] = not facts.get("second_scrollback")
+            record = self.record(_scrollback_record(name, not self.uses_second[name]))
+            if saved_at := facts.get("scrollback"):
                 return read_pieces(record.fd, *saved_at)
             return list(filter(None, [record.read()])), 0
         return [], 0
@@ -112,7 +129,7 @@ class Handover:
         self._targets: dict[Entry, str] = {}
         self._changed: set[VirtualConsole] = set()
         self._timer = Timer(loop, self._save_screens)
-        self._scrollbacks = {each: ScrollbackCopy(store.record(f"{each.name}-scrollback").fd) for each in consoles}
+        self._scrollbacks = {each: ScrollbackCopy(store.scrollback_record(each.name).fd) for each in consoles}
         for console in consoles:
             console.on_forget.append(self._scrollbacks[console].erase)
             console.on_change.append(partial(self._save_soon, console))
@@ -121,6 +138,7 @@ class Handover:
         for number in store.owners_changes:
             consoles.numbered(number).trusted_profile = settings.current.profiles[number]
         self._save_screens(everything=True)
+        store.forget_earlier_scrollbacks()
         for number, count in store.rows_lost.items():
             consoles.numbered(number).show_notice(f"the crash took the newest {count} rows of the scrollback")
         for number, why in store.lost.items():
@@ -161,7 +179,11 @@ class Handover:
                 "configured": describe_profile(self._settings.current.profiles[console.number]),
                 "changed_by_owner": console.terminal.profile != console.trusted_profile,
                 "scrollback": position(console.terminal),
+                "second_scrollback": self._store.uses_second[console.name],
             }
+            if everything:  # first, since this screen may be the first to name the record
+                with suppress(OSError, MemoryError):
+                    scrollback.save(console.terminal, everything=True)
             with suppress(OSError, MemoryError):
                 self._write(f"{console.name}-screen", save_screen(console.terminal, facts))
                 if scrollback.save(console.terminal, everything=everything):
