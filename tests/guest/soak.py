@@ -9,8 +9,10 @@ import subprocess
 import sys
 import tarfile
 import tempfile
+import time
 from collections import Counter
 from contextlib import closing
+from difflib import unified_diff
 from pathlib import Path
 
 from tests.guest.conftest import keep_evidence
@@ -79,7 +81,7 @@ def count_lost_lines(text, seed, report):
     return len(lost)
 
 
-def soak(guest, kills, seed):
+def soak(guest, kills, seed, deadline):
     prepare(guest)
     at_first, reports, samples = guest.run(MUST_STAY), {}, []
     for done in range(0, kills, ROUND):
@@ -87,15 +89,18 @@ def soak(guest, kills, seed):
         program = f"/opt/wscons/bin/python /share/programs/kill_at_random.py {count} {name}"
         reports[name] = json.loads(guest.run(program, timeout=count * 60))
         samples.append(list(map(int, guest.run(MEASURE).split())))
-        assert guest.run(MUST_STAY) == at_first, "a login or a screen was lost"
+        changes = list(unified_diff(at_first.splitlines(), guest.run(MUST_STAY).splitlines()))
+        assert not changes, f"a login or a screen was lost: {changes[:10]} to {changes[-10:]}"
         assert len(guest.status()["stack"]) == 1, "the redirection was lost"
         print(done + count, json.dumps(dict(zip(FIGURES, samples[-1], strict=True))), flush=True)
+        if time.monotonic() > deadline:
+            break
     use_the_logins(guest)
     text = recorded_text(guest)
     lost = sum(count_lost_lines(text, name, report) for name, report in reports.items())
 
     victims = sum((Counter(report["victims"]) for report in reports.values()), Counter())
-    print(f"{kills} kills ({dict(victims)}): no login, screen or redirection lost")
+    print(f"{victims.total()} kills ({dict(victims)}): no login, screen or redirection lost")
     print(f"{sum(len(report['lines']) for report in reports.values())} lines, {lost} lost, all while no recorder ran")
     gaps = [back - killed for report in reports.values() for killed, back in report["without_recorder"]] or [0]
     print(f"a recorder was back in {statistics.median(gaps):.2f} s at the median, and {max(gaps):.2f} s at worst")
@@ -107,14 +112,16 @@ def main():
     parser = argparse.ArgumentParser()
     parser.add_argument("--kills", type=int, default=1000)
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--minutes", type=float, default=float("inf"), help="after which no new round begins")
     options = parser.parse_args()
+    deadline = time.monotonic() + options.minutes * 60
     with tempfile.TemporaryDirectory() as folder:
         build_disk(Path(folder))
         with closing(Guest(Path(folder))) as guest:
             guest.boot()
             guest.learn_fonts()
             try:
-                soak(guest, options.kills, options.seed)
+                soak(guest, options.kills, options.seed, deadline)
             except Exception as error:
                 error.add_note(keep_evidence(guest, "soak"))
                 raise
